@@ -78,6 +78,8 @@ def test_exact_charged_data_give_back_the_ratios_and_the_potential(freed, chi3):
     fitted = truth.replace(measurements=[noisy_table(truth, noise=0)], **guess).fit()
     assert ratios(fitted) == pytest.approx([0.14 / -0.8, 0.027 / 0.8], abs=1e-4)
     assert fitted.surface_potential_mv == (pytest.approx(35, abs=0.02) if freed else None)
+    for drawn in fitted.channels:
+        assert np.interp(drawn.x, *drawn.curve) == pytest.approx(drawn.measured, abs=1e-3 * drawn.measured.max())
 
 
 @pytest.mark.parametrize(("tilt_deg", "freed"), [(50, False), (140, False), (50, True)])

@@ -166,7 +166,8 @@ def _summarised(
 
 def fitted_patterns(fit: Fit, curve: Curve, angles_deg: Real) -> dict[str, Real]:
     """One file's fitted intensities at any angles, in the file's own unit."""
-    patterns = respond(curve.data.experiment).patterns(fit.chi @ SHG_BASIS[:3]).at(angles_deg)
+    chi, chi3_potential = fit.chi @ SHG_BASIS[:3], np.dot(curve.data.charge, fit.chi)
+    patterns = respond(curve.data.experiment).patterns(chi, chi3_potential).at(angles_deg)
     return {
         name: curve.scale * curve.gain**channel * patterns[name] + curve.backgrounds[channel]
         for channel, name in enumerate(CHANNELS)

@@ -79,8 +79,7 @@ def search(words: str, limit: int = 30) -> list[tuple[str, str]]:
     matches.sort(key=lambda match: (books[match.shelf, match.book], -_in_title(text, match)))
     leading = []
     if short := _short_name(words):
-        named = [part.page if isinstance(part, Band) else part for part in NAMED[short].parts]
-        for shelf, book, page in (catalogue()[each][0] for each in named if isinstance(each, str)):
+        for shelf, book, page in (catalogue()[each][0] for each in NAMED[short]._pages):
             leading += [match for match in refractiveindex.search(shelf=shelf, book=book) if match.page == page]
     found = {
         SEPARATOR.join((match.shelf, match.book, match.page)): f"{match.book_name}. {match.name}"

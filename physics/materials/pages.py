@@ -20,7 +20,7 @@ from physics.cache import cached
 from physics.errors import InputError
 from physics.materials.base import Material, Span, clipped
 from physics.materials.formulas import Formula
-from physics.materials.short_list import _PAGES
+from physics.materials.short_list import _NAMES_BY_PAGE
 from physics.materials.tabulated import Curve, Tabulated
 
 # A database page is named shelf:book:page.
@@ -101,7 +101,7 @@ def plain_citation(references: str) -> str:
 
 def _tabulated(name: str, k_from: str) -> Tabulated:
     """The short list's pages are kept for good, and any other for as long as the shared cache has room."""
-    return _kept(name, k_from) if name in _PAGES else _passing(name, k_from)
+    return _kept(name, k_from) if name in _NAMES_BY_PAGE else _passing(name, k_from)
 
 
 def _parsed(name: str, k_from: str) -> Tabulated:

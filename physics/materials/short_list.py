@@ -59,6 +59,12 @@ class Substance:
     caution: str = ""
     other_forms: tuple[str, ...] = ()
 
+    @property
+    def _pages(self) -> list[str]:
+        """The database pages that give its own n."""
+        own = (part.data if isinstance(part, _Meets) else part for part in self.parts)
+        return [each.page if isinstance(each, Band) else each for each in own if isinstance(each, str | Band)]
+
 
 def _of(spellings: str, *parts: Part, note: str = "", caution: str = "", other_forms: str = "") -> Substance:
     return Substance(parts, tuple(spellings.split()), note, caution, tuple(other_forms.split()))
@@ -290,5 +296,4 @@ FAMILIES: dict[str, dict[str, Substance]] = {
     },
 }
 NAMED = {name: substance for family in FAMILIES.values() for name, substance in family.items()}
-_DATA = (getattr(part, "data", part) for substance in NAMED.values() for part in substance.parts)
-_PAGES = {getattr(data, "page", data) for data in _DATA if isinstance(data, str | Band)}
+_NAMES_BY_PAGE = {page: name for name, substance in NAMED.items() for page in substance._pages}

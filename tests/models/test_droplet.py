@@ -134,6 +134,17 @@ def test_an_index_or_a_liquids_name_is_a_droplet_unless_told():
     assert Droplet(state="solid").is_solid()
 
 
+def test_a_database_page_has_the_state_of_its_substance():
+    solids = (
+        "organic:polystyrene:Sultanova",
+        "organic:polycarbonate:Sultanova",
+        "main:Au:McPeak",
+        "main:H2O:Warren-2008",
+    )
+    liquids = "main:H2O:Daimon-20.0C", "main:H2O:Kedenburg", "organic:ethanol:Kedenburg", "organic:benzene:Chang"
+    assert {page for page in solids + liquids if Droplet(material=page).is_solid()} == set(solids)
+
+
 def test_the_medium_decides_between_corner_and_trap_frequencies():
     def solved(**params):
         return Droplet(**BEAD | params, power_W=0.01, find_trap=True).solve()

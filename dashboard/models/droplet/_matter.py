@@ -1,8 +1,6 @@
 """What a material's name says besides its index: whether it flows, and its viscosity or density at 20 °C."""
 
-import functools
-
-from physics.materials.short_list import FAMILIES, NAMED
+from physics.materials.short_list import _NAMES_BY_PAGE, FAMILIES, NAMED
 
 _FLUIDS = "Liquids and gases"
 # The database's shelves that hold nothing but glasses.
@@ -47,18 +45,15 @@ def plain_name(material: object) -> str:
     """The short-list name of a material or of one of its database pages; empty for any other, or an index."""
     if not isinstance(material, str):
         return ""
-    return material if material in NAMED else _names_by_page().get(material, "")
+    return material if material in NAMED else _NAMES_BY_PAGE.get(material, "")
 
 
 def is_known_solid(material: object) -> bool:
-    """By its name, or because a typed index is opaque."""
-    if isinstance(material, complex):
-        return material.imag > material.real / 2
+    """By its name, or because a typed index is opaque. Any other page is judged by the names that share its book."""
+    if not isinstance(material, str):
+        return isinstance(material, complex) and material.imag > material.real / 2
     if name := plain_name(material):
         return name not in FAMILIES[_FLUIDS]
-    return isinstance(material, str) and material.startswith(_GLASS_SHELVES)
-
-
-@functools.cache
-def _names_by_page() -> dict[str, str]:
-    return {part: name for name, substance in NAMED.items() for part in substance.parts if isinstance(part, str)}
+    book = material.rpartition(":")[0] + ":"
+    names = {name for page, name in _NAMES_BY_PAGE.items() if page.startswith(book)}
+    return names.isdisjoint(FAMILIES[_FLUIDS]) if names else material.startswith(_GLASS_SHELVES)

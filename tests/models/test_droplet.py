@@ -34,6 +34,10 @@ BEAD = {
         ({"find_trap": True}, "Nothing is trapped"),
         ({"gravity": True, "medium": 1.2}, "index of a liquid"),
         ({**BEAD, "coverslip": True, "coverslip_depth_um": 0.6, "focus_z_um": 0.3}, "0.20 µm into the coverslip"),
+        (
+            {**BEAD, "coverslip": True, "coverslip_depth_um": 0.6, "focus_z_um": -0.3, "arrangement": "counter"},
+            "0.20 µm into the coverslip",
+        ),
         ({**BEAD, "medium": 1.4, "find_trap": True}, "give viscosity_mPa_s"),
         (
             {"beam": "objective", "radius_um": 1, "material": 1.1, "power_W": 1e-3, "find_trap": True},

@@ -51,8 +51,9 @@ def viscosity_mPa_s(study: DropletSetup) -> float:
 
 
 def height_um(study: DropletSetup, focus_z_um: float) -> float:
-    """From the coverslip to the centre, with the focus there; infinite without one."""
-    return study.coverslip_depth_um - focus_z_um if study.applies("coverslip_depth_um") else math.inf
+    """From the nearest coverslip to the centre, with the focus there; infinite without one."""
+    towards = focus_z_um if study.arrangement == "single" else abs(focus_z_um)
+    return study.coverslip_depth_um - towards if study.applies("coverslip_depth_um") else math.inf
 
 
 def rest_cautions(study: DropletSetup, trap: Trap) -> Iterator[str]:

@@ -10,8 +10,6 @@ from physics.arrays import Complex, Real
 from physics.materials import drude
 from physics.materials.base import HC_EV_NM
 
-_HBAR_EV_S = 6.582119569e-16
-
 
 @dataclass(frozen=True)
 class Electrons:
@@ -24,7 +22,7 @@ class Electrons:
     def permittivity_change(self, wavelength_nm: ArrayLike, path_nm: ArrayLike) -> Complex:
         """What is added to ε when the damping of its Drude term grows from γ to γ + v_F/L."""
         energy = HC_EV_NM / np.asarray(wavelength_nm)
-        damping = self.damping_ev + _HBAR_EV_S * self.fermi_m_s * 1e9 / np.asarray(path_nm)
+        damping = self.damping_ev + drude._HBAR_EV_S * self.fermi_m_s * 1e9 / np.asarray(path_nm)
         bulk, small = (self.plasma_ev**2 / (energy * (energy + 1j * each)) for each in (self.damping_ev, damping))
         return np.asarray(bulk - small)
 

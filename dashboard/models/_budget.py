@@ -6,9 +6,8 @@ from typing import Any, Unpack
 
 from dashboard.models.inputs import Placement, optional
 from physics._fit import NOISE, Budget
+from physics.materials.base import _DENSEST_GAS
 
-# No gas at ordinary pressure has an index above this, and no liquid one below it.
-_DENSEST_GAS = 1.01
 # A row below this share of every uncertainty adds less than a millionth to it.
 _NEGLIGIBLE_SHARE = 1e-3
 

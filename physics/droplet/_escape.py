@@ -8,7 +8,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from physics.arrays import Real
 from physics.droplet.force import ForceField
-from physics.droplet.trap import samples_affordable, scales_um
+from physics.droplet.trap import _details_um, samples_affordable
 from physics.progress import Progress
 
 # Lengths are in units of the light's finest detail along each axis, and this is the step for derivatives.
@@ -41,7 +41,7 @@ def escape(field: ForceField, rest_um: Real, load_pN: Real, along: int, side: in
     The curve is followed by its arc length, since it may turn back along the pull. At that maximum the stiffness
     matrix is singular, so a stronger pull has no equilibrium nearby. None if the droplet is too large to follow.
     """
-    unit = np.array([min(scales_um(field, rest_um, axis)) for axis in range(3)])
+    unit = _details_um(field, rest_um)
     # Linear light is its own mirror image in x and in y, so nothing pushes the droplet out of those planes.
     mirrored = field.beam.polarization == "linear" and field.light.arrangement != "counter_coherent"
     axes = [along, *(axis for axis in range(3) if axis != along and (axis == 2 or load_pN[axis] or not mirrored))]

@@ -16,7 +16,7 @@ from physics.droplet.force import ForceField
 from physics.droplet.layers import LayeredDroplet
 from physics.droplet.light import Light
 from physics.droplet.objective import ObjectiveBeam
-from physics.droplet.trap import line_through, samples_affordable, scales_um
+from physics.droplet.trap import _details_um, line_through, samples_affordable, scales_um
 from physics.errors import InputError, finite_real
 from physics.progress import Progress, nth_stage, stage, standing, unwatched
 
@@ -205,10 +205,6 @@ def _rising_zeros(z_um: Real, forces: Real, force: Callable[[Real], Real]) -> tu
             ends, tolerance = (z_um[low], z_um[high]), 1e-7 * (z_um[high] - z_um[low])
             zeros.append(z_um[low + 1] if exact else brentq(lambda z: force(np.array([z]))[0], *ends, xtol=tolerance))
     return tuple(map(float, zeros))
-
-
-def _details_um(field: ForceField, focus_um: Real) -> Real:
-    return np.array([min(scales_um(field, focus_um, along)) for along in range(3)])
 
 
 @cached

@@ -135,6 +135,11 @@ def scales_um(field: ForceField, focus_um: Real, along: int) -> tuple[float, flo
     return 3 * radius, math.inf
 
 
+def _details_um(field: ForceField, focus_um: Real) -> Real:
+    """The light's finest detail along x, y and z."""
+    return np.array([min(scales_um(field, focus_um, along)) for along in range(3)])
+
+
 def _nearest_crossing(positions: Real, force: Real, present: float) -> tuple[float, float] | None:
     """Neighbouring samples with forces of opposite sign, rising ones for preference."""
     felt = np.abs(force) > 1e-9 * np.abs(force).max()

@@ -20,6 +20,8 @@ _END_TOLERANCE = 1e-12
 _NOTICEABLE_STEP = 1e-4
 # A single wavelength is told of a step if it lies this share past it, so that a sweep across the step is told too.
 _NEAR_STEP = 0.02
+# No gas at ordinary pressure has an index above this, and no liquid one below it.
+_DENSEST_GAS = 1.01
 
 Span = tuple[float, float]
 

@@ -47,8 +47,13 @@ class Layers:
 
     @property
     def cost(self) -> Real:
-        """The work of solving each sphere, in orders of a homogeneous one; a shell takes about five times as long."""
-        return np.asarray((self.size + 7 * np.cbrt(self.size) + 4) * (5 * len(self.sizes) - 4))
+        """The work of solving each sphere, in orders of a homogeneous one."""
+        return np.asarray((self.size + 7 * np.cbrt(self.size) + 4) * self._layer_cost)
+
+    @property
+    def _layer_cost(self) -> int:
+        """A shell takes about five times as long as the core."""
+        return 5 * len(self.sizes) - 4
 
     def scaled(self, factors: ArrayLike) -> "Layers":
         """Each sphere enlarged as a whole by each of `factors`, which run along a new last axis."""

@@ -25,7 +25,7 @@ from physics.mie.waves import spherical_coordinates, vector_waves
 from physics.progress import Progress, unwatched
 from physics.wgm import _charges
 from physics.wgm._image import HARMONICS, Placed, angles, harmonic_scales, image_contrast, polarised
-from physics.wgm.coupling import Geometry, link_at_pole
+from physics.wgm.coupling import Geometry, _spread, link_at_pole
 from physics.wgm.mode import mismatch_series
 from physics.wgm.particles import MAX_BALL_ORDER, Ball, index_at, multipoles_spanned
 from physics.wgm.rods import Rod
@@ -280,8 +280,7 @@ def _rod_charge(sensor: Sensor, reflected: bool) -> tuple[Placed, Complex, Compl
     placed, size = placed if reflected else placed.free(), rod.outer_radius_nm * mode.x / mode.radius_nm
     static, scales = polarised(placed), harmonic_scales(size)[:, None]
     back = [wigner_matrix(l, *angles(rod)).conj().T for l in range(1, HARMONICS + 1)]
-    l, m = (each[: scales.size] for each in wave_labels(HARMONICS)[1:])
-    drive = (at.drive[at.row][:, l - 1] * (m == np.arange(-order, order + 1)[:, None])).T
+    l, drive = wave_labels(HARMONICS)[1][: scales.size], _spread(at.drive[at.row]).T[: scales.size]
     potentials = -1j * scales * np.vstack([turn @ drive[l == degree] for degree, turn in enumerate(back, 1)])
     added = np.zeros_like(potentials[:3])
     if placed.permittivity != 1:

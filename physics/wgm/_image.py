@@ -102,11 +102,7 @@ def harmonic_scales(size: complex) -> Complex:
 def polarised(placed: Placed) -> Polarised:
     modes, (nodes, rings, drives) = charge_modes(placed.body), _tables(placed.body)
     images = _mutual_energies(placed, nodes, rings) if placed.contrast else (None, None)
-    amplitudes, free, returned = (
-        [],
-        np.zeros((_L.size, _L.size), dtype=complex),
-        np.zeros((_L.size,) * 2, dtype=complex),
-    )
+    amplitudes, (free, returned) = [], np.zeros((2, _L.size, _L.size), dtype=complex)
     for first_m, (drive, image) in enumerate(zip(drives, images, strict=True)):
         factors = np.concatenate(modes.factors[first_m:])
         response = (factors / (1 + (placed.permittivity - 1) * factors))[:, None]

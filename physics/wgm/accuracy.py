@@ -11,6 +11,7 @@ from physics.mie.tmatrix import AxialTMatrix, TMatrix
 from physics.wgm._image import HARMONICS, image_contrast, plane_reflection
 from physics.wgm.coupling import Geometry, link_at_pole, neighbour_reflection
 from physics.wgm.mode import mismatch_series
+from physics.wgm.particles import _size
 from physics.wgm.rod_matrices import SURVEY_ORDER
 from physics.wgm.rods import Rod
 from physics.wgm.sensor import FirstOrder, Method, Sensor
@@ -40,10 +41,8 @@ def left_out(sensor: Sensor) -> LeftOut:
     """From the particle's next multipoles, and its dipole's own field as the resonator returns it."""
     mode = sensor.mode
     t = sensor.particle.t_matrix(mode, mode.wavenumber(mode.x), SURVEY_ORDER).dense()
-    at, amplitudes = (
-        link_at_pole(Geometry(mode, sensor.distance_nm, t.order, t.order), False),
-        sensor.amplitudes(t.order),
-    )
+    at = link_at_pole(Geometry(mode, sensor.distance_nm, t.order, t.order), False)
+    amplitudes = sensor.amplitudes(t.order)
     modes = np.diag(neighbour_reflection(mode, sensor.distance_nm)[[1, 0, 1]])
     image = plane_reflection(mode, sensor.particle, sensor.distance_nm)
     dipole, slope = t.only(1, electric=True), mismatch_series(mode)[1]
@@ -56,7 +55,7 @@ def left_out(sensor: Sensor) -> LeftOut:
 
     plain = shifts(dipole, 0 * image)
     # Below this, T is the rounding noise of a particle that matches its medium.
-    if np.abs(t.matrix).max() < 1e-12 * _size(sensor) ** 3:
+    if np.abs(t.matrix).max() < 1e-12 * sensor._particle_size**3:
         return LeftOut(0.0, 0.0, 0.0, 0.0, 0.0)
     cases = (t, modes + image), (dipole, modes), (dipole, image), (t, 0 * image)
     found = [shifts(*case) for case in cases]
@@ -77,7 +76,7 @@ def rod_error(sensor: Sensor, method: Method) -> float:
     gain = max(float(np.abs(moved - whole).max() / (np.abs(whole).max() or 1)) / 1e-6, 1.0)
     error, share = gain * error, sensor._image_share
     if share:
-        size = _size(sensor) * max(sensor.mode.polar_number / sensor.mode.x.real, 1)
+        size = _size(rod, sensor.mode)
         effect = float(np.abs(replace(at, reflection=None).matrix(t) - whole).max() / (np.abs(whole).max() or 1))
         doubt = _IMAGE_DOUBT + _RETARDED_DOUBT * size**2 + rod.outer_radius_nm / sensor.mode.radius_nm
         doubt += _contact_doubt(sensor, rod)
@@ -120,7 +119,3 @@ def _contact_doubt(sensor: Sensor, rod: Rod) -> float:
 def _rod(sensor: Sensor) -> Rod:
     assert isinstance(sensor.particle, Rod)
     return sensor.particle
-
-
-def _size(sensor: Sensor) -> float:
-    return sensor.particle.outer_radius_nm * sensor.mode.x.real / sensor.mode.radius_nm

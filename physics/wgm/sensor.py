@@ -94,6 +94,11 @@ class Sensor:
         return float(self.mode.x.real / 2 * 10.0**-self.log10_q)
 
     @property
+    def _particle_size(self) -> float:
+        """The size parameter of the sphere around the particle."""
+        return self.particle.outer_radius_nm * self.mode.x.real / self.mode.radius_nm
+
+    @property
     def _image_share(self) -> float:
         """How much of a rod's reflection `exact` takes from its image, and not from multipoles."""
         if not isinstance(self.particle, Rod):

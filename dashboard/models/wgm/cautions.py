@@ -114,12 +114,8 @@ def _analyte_cautions(sensor: Sensor, step: Step) -> Iterator[str]:
     if step.error > _ANALYTE_ERROR:
         size = f"about {percent(step.error)}" if step.error < 1 else "more than its own size"
         yield f"The analyte is too strong a scatterer for first order, so its step may be off by {size}."
-    if isinstance(sensor.particle, Rod) and _size(sensor) > _NOT_SMALL:
+    if isinstance(sensor.particle, Rod) and sensor._particle_size > _NOT_SMALL:
         yield "This rod is large for its near field to be electrostatic in shape, so the analyte's step is only rough."
-
-
-def _size(sensor: Sensor) -> float:
-    return sensor.particle.outer_radius_nm * sensor.mode.x.real / sensor.mode.radius_nm
 
 
 def percent(share: float) -> str:
@@ -151,7 +147,7 @@ def _answers(sensor: Sensor, method: Method, response: Response) -> bool:
 
 
 def _dipole_cautions(sensor: Sensor, response: Response) -> Iterator[str]:
-    if _size(sensor) > _NOT_SMALL:
+    if sensor._particle_size > _NOT_SMALL:
         text, otherwise = "The particle is too large to be only a dipole", "No method here solves it in this place."
     else:
         try:

@@ -10,6 +10,7 @@ from scipy.special import chdtrc
 from physics._fit import RIVAL_RISE, Held, assess
 from physics.arrays import Real
 from physics.errors import InputError
+from physics.materials.base import _DENSEST_GAS
 from physics.progress import Progress, unwatched
 from physics.shg import cost
 from physics.shg.experiment import debye_length_nm
@@ -28,8 +29,6 @@ _CHARGE, _SALT = -0.1, 1e-4
 _MAX_SECONDS = cost.MAX_SECONDS / 2
 # A charge is tried on a simpler sphere beyond this time.
 _CHARGE_SECONDS = 0.1
-# No gas has an index above this, and a gas has no double layer.
-_DENSEST_GAS = 1.01
 # Residuals call for a search of other radii if noise alone would leave them less often than this.
 _SUSPICIOUS = 0.01
 # With fewer points to spare, the noise is too little known to judge a fall in chi-square by.
@@ -125,7 +124,7 @@ def _trial(fit: Fit, moved: Sequence[Solution], loosened: Solution, unknowns: in
 
 
 def _charges(fit: Fit) -> Charges | None:
-    """The designs with an everyday double layer; None if the fit has its own, or cannot have one in time."""
+    """The designs with an everyday double layer; None in a gas, if the fit has its own, or if it would be slow."""
     datasets = [curve.data for curve in fit.curves]
     if datasets[0].experiment.debye_length_nm or datasets[0].experiment.waves[0].medium_index < _DENSEST_GAS:
         return None

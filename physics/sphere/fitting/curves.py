@@ -180,7 +180,7 @@ class Experiment(ABC):
         return float(np.abs(indices.real - 1)[indices.imag < _CLEAR].max(initial=1e-3))
 
     def _orders(self, radii_nm: Real) -> Real:
-        return Layers.of([self.wavenumber * radii_nm], [1]).cost * (5 * len(self.unit_sphere.sizes) - 4)
+        return Layers.of([self.wavenumber * radii_nm], [1]).cost * self.unit_sphere._layer_cost
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -78,7 +78,7 @@ def spectrum(sample: Sample, multipoles: bool = False, progress: Progress = unwa
 
 def curve_steps(sample: Sample, spheres: Layers) -> float:
     """Recurrence steps of the costliest of `spheres`. Refuses a curve through them that would take many seconds."""
-    steps = spheres.steps * (5 * len(spheres.sizes) - 4)
+    steps = spheres.steps * spheres._layer_cost
     if spheres.steps > 5 * MAX_SCAN_SIZE_PARAMETER or spheres.size.max() > MAX_SCAN_SIZE_PARAMETER:
         raise InputError(
             f"spectra are drawn up to size parameter {MAX_SCAN_SIZE_PARAMETER:g} and |m|·x = "

@@ -1,17 +1,21 @@
-"""What the commands share: reading STUDY, files and name=value words, and printing an answer."""
+"""What the commands share: reading STUDY, files and name=value words, showing progress, and printing an answer."""
 
 import argparse
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
+
+from tqdm import tqdm
 
 from dashboard import study
 from dashboard.links import Link
 from dashboard.models import LABS, LabModel
 from dashboard.text import quoted, unknown_name
 from physics.errors import InputError
+from physics.progress import Progress
 
 
 def study_command(
@@ -76,6 +80,18 @@ def assignments(words: Sequence[str]) -> dict[str, Any]:
             raise InputError(f"{quoted(name)} is given twice")
         given[name] = value
     return given
+
+
+@contextmanager
+def progress_bar(doing: str, quiet: bool = False) -> Iterator[Progress]:
+    """It shows only on a terminal, and only after a second, so that a refusal stands alone."""
+    layout = doing + " {percentage:3.0f}% |{bar}| {elapsed}"
+    with tqdm(total=1.0, disable=quiet or None, delay=1, leave=False, miniters=0, bar_format=layout) as bar:
+
+        def progress(share: float) -> None:
+            bar.update(max(share - bar.n, 0))
+
+        yield progress
 
 
 def print_json(answer: object) -> int:

@@ -3,22 +3,25 @@
 import argparse
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from dashboard import study
-from dashboard._commands.arguments import assignments, note_ignored, one_model, print_json, read_file, study_command
+from dashboard._commands.arguments import (
+    assignments,
+    note_ignored,
+    one_model,
+    print_json,
+    progress_bar,
+    read_file,
+    study_command,
+)
 from dashboard.exports.tables import plot_csv
 from dashboard.files.table import MAX_BYTES
 from dashboard.models import LabModel, _batch
 from dashboard.models.loading import Choices, DataFile, load
 from dashboard.text import quoted
 from physics.errors import InputError
-from physics.progress import Progress
 
 
 def add_command(commands: Any) -> None:
@@ -61,7 +64,7 @@ def run(options: argparse.Namespace) -> int:
         return _fit_each(model, paths, choices, options.out, options.overwrite)
     loaded = load(model, list(map(_data_file, paths)), choices)
     note_ignored(loaded.model, typed)
-    with _progress_bar() as progress:
+    with progress_bar("Fitting") as progress:
         fitted = loaded.fit(progress)
     return print_json(study.answer(loaded.model, fitted, ()) | {"data_sets": loaded.data_sets(fitted)})
 
@@ -72,7 +75,7 @@ def _fit_each(model: LabModel, paths: list[str], choices: Choices, out: Path | N
     if out:
         _check_writable(out, overwrite)
     samples = _batch.entries(model, list(map(_data_file, paths)), choices)
-    with _progress_bar() as progress:
+    with progress_bar("Fitting") as progress:
         rows = list(_batch.fitted(model, samples, progress))
     refused = [": ".join(filter(None, (each.file, each.sample, each.refusal))) for each in rows if each.refusal]
     if len(refused) == len(rows):
@@ -93,17 +96,6 @@ def _check_writable(out: Path, overwrite: bool) -> None:
         raise InputError(f"--out {out} cannot be written")
     if out.is_file() and not overwrite and _batch.TITLE.encode() not in read_file(str(out), 200).partition(b"\n")[0]:
         raise InputError(f"--out {out} exists and is no table of fits: choose another name, or add --overwrite")
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Progress]:
-    """It shows only on a terminal, and only once the fit has taken a second."""
-    with tqdm(total=1.0, disable=None, delay=1, leave=False, bar_format="Fitting {percentage:3.0f}% |{bar}|") as bar:
-
-        def progress(share: float) -> None:
-            bar.update(share - bar.n)
-
-        yield progress
 
 
 def _data_file(word: str) -> DataFile:

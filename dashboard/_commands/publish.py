@@ -3,17 +3,14 @@
 import argparse
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from dashboard import study
-from dashboard._commands.arguments import assignments, load_study
+from dashboard._commands.arguments import assignments, load_study, progress_bar
 from dashboard.links import Link
 from dashboard.models import LABS
 from physics.errors import InputError
-from physics.progress import Progress
 
 _HELP = "write pages that work without a server: the tours and gallery, or one study with its sliders"
 
@@ -59,7 +56,7 @@ def _site(options: argparse.Namespace) -> str:
     from dashboard.publish import publish_site
     from dashboard.publish.page import LOCAL_APP
 
-    with _bar(options.quiet) as progress:
+    with progress_bar("Recording", options.quiet) as progress:
         files = publish_site(
             options.out, options.lab or tuple(LABS), options.app or LOCAL_APP, options.overwrite, progress
         )
@@ -98,31 +95,8 @@ def _study(source: str, words: list[str], options: argparse.Namespace) -> str:
     if refusals:
         raise InputError(refusals[0])
     model = pinned.first(model)
-    with _bar(options.quiet) as progress:
+    with progress_bar("Recording", options.quiet) as progress:
         app = options.app or LOCAL_APP
         html = study_page(model, axes, view=view, cards=options.card, pinned=pinned, app=app, progress=progress)
     out.write_text(html, encoding="utf-8")
     return f"wrote {out}, {out.stat().st_size / 1e6:.1f} MB"
-
-
-@contextmanager
-def _bar(quiet: bool) -> Iterator[Progress]:
-    """It appears with the first progress, so that a refusal stands alone."""
-    from tqdm import tqdm
-
-    bars: list[Any] = []
-
-    def report(share: float) -> None:
-        if share and not bars:
-            layout = "Recording {percentage:3.0f}%|{bar}| {elapsed}"
-            bars.append(tqdm(total=1, disable=quiet, bar_format=layout, miniters=0, mininterval=0.5))
-        for bar in bars:
-            bar.update(max(share - bar.n, 0))
-
-    try:
-        yield report
-        for bar in bars:
-            bar.update(1 - bar.n)
-    finally:
-        for bar in bars:
-            bar.close()

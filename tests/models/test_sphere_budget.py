@@ -131,7 +131,7 @@ def test_every_small_metal_is_left_unsized(metal, loss, band):
     index = np.sqrt(material_named(metal).index(wavelengths) ** 2 + 1j * loss * (wavelengths / 500) ** 3)
     signal = efficiencies(8, wavelengths, index, 1.37).q_ext
     signal += band * signal.max() * np.exp(-(((wavelengths - 200) / 25) ** 2))
-    found = fit({"wavelength_nm": wavelengths, "signal": noisy(signal, 0.002)}, material=metal, fit_to_nm=600)
+    found = fit({"wavelength_nm": wavelengths, "signal": noisy(signal, 0.002)}, material=metal)
     assert not found.well_determined and "surface damping" in found.warnings[0]
     assert found.radius_nm <= 100 and abs(found.radius_nm - 8) < found.radius_uncertainty_nm < 150
     assert any("Fit from 320 nm" in remedies_of(each) for each in found.warnings) == bool(band)

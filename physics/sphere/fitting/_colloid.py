@@ -10,7 +10,7 @@ from physics._damping import GOLD, is_metallic
 from physics.arrays import Real
 from physics.progress import Progress, stage, standing
 from physics.sphere.fitting.curves import Experiment, ExtinctionExperiment, Trial
-from physics.sphere.fitting.fit import SizeFit, fit_size
+from physics.sphere.fitting.fit import SizeFit, _fit_from, _searched, fit_size
 from physics.sphere.fitting.problem import Problem
 
 # The surface damping is tried up to this many times its own: ligands and grain boundaries add to it. It starts from the
@@ -20,6 +20,8 @@ _STRONGEST_DAMPING, _FIRST_DAMPING = 8 / 3, 2 / 3
 _MEDIUM_SHIFTS, _FIRST_SHIFT = (-0.02, 0.12), 0.02
 # Smaller clusters have no plasmon, and in larger spheres retardation outweighs the surface.
 _SMALLEST_NM, LARGEST_NM = 2.0, 100.0
+# A larger metal sphere has a flat spectrum at any radius. Polishing that takes seconds, so a colloid is tried first.
+_HUGE_NM = 2000.0
 # A plasmon is broad: this many points draw it, and radii in this ratio follow its changes.
 POINTS, _RADIUS_RATIO = 60, 1.15
 
@@ -30,20 +32,29 @@ def fit_allowing_for_colloids(problem: Problem, progress: Progress) -> tuple[Siz
     A real plasmon can be so much broader than the bulk metal's that the flat spectrum of a huge sphere comes closer. If
     a small sphere comes closer still, once its damping and the index around it are free, that is fitted instead.
     """
-    found, low = fit_size(problem, stage(progress, 0, 0.9)), problem.radii_nm[0]
-    best = found.best.trial
-    if not has_plasmon(problem) or not low < LARGEST_NM < best.radius_nm or found.verdict.sound:
-        return found, False
-    coarse, tried = found.problem.thinned(POINTS), []
+    weighed, starts, finely = _searched(problem, stage(progress, 0, 0.6))
+    first = starts[0].trial
+    small = _as_colloid(weighed, first, standing(progress, 0.6)) if first.radius_nm > _HUGE_NM else None
+    if not small:
+        found = _fit_from(weighed, starts, finely, progress)
+        if found.verdict.sound or not (small := _as_colloid(found.problem, found.best.trial, progress)):
+            return found, False
+    radii = max(problem.radii_nm[0], _SMALLEST_NM), LARGEST_NM
+    colloid = replace(problem, experiment=loosened(problem, small)[1], radii_nm=radii)
+    return fit_size(colloid, standing(progress, 1)), True
+
+
+def _as_colloid(problem: Problem, large: Trial, progress: Progress) -> Trial | None:
+    """The best of some small spheres, if once `loosened` it comes closer than this large one."""
+    if not has_plasmon(problem) or not (low := problem.radii_nm[0]) < LARGEST_NM < large.radius_nm:
+        return None
+    coarse, misfits = problem.thinned(POINTS), {}
     for radius in radii_through(LARGEST_NM, LARGEST_NM)[::2].tolist():
-        progress(0.9)
-        trial = replace(best, radius_nm=max(radius, low), index_shift=0.0, width=problem.held.width)
-        tried.append((loosened(coarse, trial)[0], trial))
-    misfit, trial = min(tried, key=lambda each: each[0])
-    if misfit >= np.sum(coarse.residuals(coarse.experiment.curve(best)) ** 2):
-        return found, False
-    small = replace(problem, experiment=loosened(problem, trial)[1], radii_nm=(max(low, _SMALLEST_NM), LARGEST_NM))
-    return fit_size(small, standing(progress, 1)), True
+        progress(1)
+        trial = replace(large, radius_nm=max(radius, low), index_shift=0.0, width=problem.held.width)
+        misfits[trial] = loosened(coarse, trial)[0]
+    best = min(misfits, key=misfits.__getitem__)
+    return best if misfits[best] < np.sum(coarse.residuals(coarse.experiment.curve(large)) ** 2) else None
 
 
 def has_plasmon(problem: Problem) -> bool:
@@ -68,6 +79,7 @@ def loosened(problem: Problem, trial: Trial) -> tuple[float, Experiment]:
     def changed(free: Real) -> Experiment:
         return replace(base, metals=metals, damping=float(free[0])).moved("medium", float(free[1]))
 
+    # Misfits are only ranked, so a rough minimum serves.
     found = least_squares(
         lambda free: problem.residuals(changed(free).curve(trial)) / unit,
         [_FIRST_DAMPING, _FIRST_SHIFT],

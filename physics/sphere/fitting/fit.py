@@ -58,11 +58,23 @@ class SizeFit:
 
 def fit_size(problem: Problem, progress: Progress = unwatched) -> SizeFit:
     """The least-squares sphere over all of the problem's ranges. The points must be in the order of their axis."""
+    return _fit_from(*_searched(problem, stage(progress, 0, 0.6)), progress)
+
+
+def _first_power(problem: Problem) -> float:
+    """That of the signal with which the noise is at first taken to grow."""
     steep = problem.signal.max() > _STEEP * np.percentile(np.abs(problem.signal), _DIM_PERCENTILE) > 0
-    power = 0.5 if steep and isinstance(problem.experiment, PatternExperiment) else 0.0
-    problem = replace(problem, noise=first_noise(problem.data, power).errors)
-    starts, searched_finely = starts_of(problem, stage(progress, 0, 0.6))
-    problem = affordable_part(problem, starts[0].trial)
+    return 0.5 if steep and isinstance(problem.experiment, PatternExperiment) else 0.0
+
+
+def _searched(problem: Problem, progress: Progress) -> tuple[Problem, list[Start], bool]:
+    """The problem under its first weights, and its `starts_of`."""
+    weighed = replace(problem, noise=first_noise(problem.data, _first_power(problem)).errors)
+    return weighed, *starts_of(weighed, progress)
+
+
+def _fit_from(problem: Problem, starts: list[Start], searched_finely: bool, progress: Progress) -> SizeFit:
+    power, problem = _first_power(problem), affordable_part(problem, starts[0].trial)
 
     def search(errors: Real, last: list[Start] | None) -> Minimum[list[Start]]:
         weighed = replace(problem, noise=errors)

@@ -33,8 +33,10 @@ _FLAT_SIZE, _FLAT_DELAY, _FLAT_BAND, _ACCEPTING_BAND = 15, 12, 0.35, 0.8
 _RIPPLE_CONTRAST, _RIPPLE_LOSS, _WASHED_OUT = 3, 0.5, 0.3
 # The broad swings fix x to this much; with a free index they fix the radius to this share, and the index to this much.
 _SWING_SIZE, _SWING_SHARE, _SWING_INDEX = 2, 0.04, 0.02
-# The step in x that follows a ripple.
+# The step in x that follows a ripple. With a free index its minima are valleys, and twice the step finds them.
 _RIPPLE_STEP = 0.03
+# A range that is too costly is halved this often for one to offer; and a flat spectrum is tried at this many heights.
+_HALVINGS, _FLAT_LEVELS = 8, 200
 
 
 def starts_of(problem: Problem, progress: Progress) -> tuple[list[Start], bool]:
@@ -52,7 +54,8 @@ def starts_of(problem: Problem, progress: Progress) -> tuple[list[Start], bool]:
             return small
         progress = stage(progress, 0.3, 1)
     if not affordable(high):
-        lower = next(filter(affordable, (float(f"{low + (high - low) / 2**n:.4g}") for n in range(1, 9))), low)
+        halved = (float(f"{low + (high - low) / 2**n:.4g}") for n in range(1, _HALVINGS + 1))
+        lower = next(filter(affordable, halved), low)
         raise InputError(
             "searching every radius from fit_from_nm to fit_to_nm would take too long: narrow the range",
             remedies={f"Search up to {lower:g} nm": {"fit_to_nm": lower}} if lower > low else {},
@@ -128,9 +131,8 @@ def _coarse(problem: Problem) -> tuple[Problem, float]:
     step = problem.experiment.step(replace(problem.held, index_shift=max(problem.index_shifts or (0.0,))))
     if isinstance(problem.experiment, ExtinctionExperiment):
         return problem.thinned(_SEARCH_WAVELENGTHS), step
-    return problem.thinned(_SEARCH_ANGLES), step * (
-        _VALLEY_STRIDE if problem.index_shifts or problem.core_ratios else 1
-    )
+    stride = _VALLEY_STRIDE if problem.index_shifts or problem.core_ratios else 1
+    return problem.thinned(_SEARCH_ANGLES), step * stride
 
 
 def _flat_from(problem: Problem) -> tuple[float, float]:
@@ -142,7 +144,7 @@ def _flat_from(problem: Problem) -> tuple[float, float]:
     contrast = np.where(low.real * high.real > 0, np.minimum(np.abs(low), np.abs(high)), np.abs(low.imag))
     # Q swings about 2 by 4/ρ, where ρ = 2x|m − 1| is the delay through the sphere, and exceeds it by about 2/x^⅔.
     flat_nm = np.max(np.maximum(_FLAT_DELAY / (contrast + 1e-12), _FLAT_SIZE) / experiment.unit_sphere.size)
-    levels = np.linspace(0, problem.signal.max(), 200)[:, None]
+    levels = np.linspace(0, problem.signal.max(), _FLAT_LEVELS)[:, None]
     band = _ACCEPTING_BAND if experiment.acceptance_deg else _FLAT_BAND
     outside = np.maximum(np.abs(problem.signal - levels) - band * levels, 0) / problem.noise
     return float(flat_nm), float((outside**2).sum(axis=1).min())

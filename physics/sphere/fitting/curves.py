@@ -24,11 +24,19 @@ _NO_WIDTH = 1e-5
 # The standard deviations of a spread that hold all but 10⁻⁴ of its spheres, below and above; and the least share of
 # the nominal radius that still scatters.
 SPREAD_BELOW, SPREAD_ABOVE, _LEAST_FACTOR = -4.5, 4.0, 0.03
-# The signal grows as r⁶ up to about this size parameter, and then about as r³.
-_RAYLEIGH_UP_TO = 4
+# The signal grows as r⁶ up to about this size parameter, and then about as r³. Each power moves the light of a spread
+# up by its own width, in standard deviations.
+_RAYLEIGH_UP_TO, _RAYLEIGH_POWER, _LATER_POWER = 4, 6, 3
+# A spread's tail is followed to this size parameter, a little past any nominal sphere's.
+_LARGEST_TAIL = 1.5 * MAX_SIZE_PARAMETER
+# A trial's relative index, and its contrast with the medium, stay above this, which keeps sizes and steps finite.
+_LEAST_INDEX = 1e-3
 # The lattice of a mean steps by the first in x for a sphere with a ripple, which takes the contrast given, and
 # otherwise by the second; and never by more than the third in ln r.
 _RIPPLE_NODES, _SMOOTH_NODES, _COARSEST_NODES, _RIPPLE_CONTRAST = 0.01, 0.15, 0.06, 0.05
+# The trapezoid rule is exact for a Gaussian at this many nodes to its width. In ln r a normal distribution is skewed,
+# and takes the second times its width more.
+_NODES_PER_WIDTH, _SKEW_NODES = 1.5, 6
 # The lattices that are remembered, for the derivatives of one step; and the values that each may hold.
 _LATTICES, _LATTICE_VALUES = 4, 5e6
 # Light crosses a layer whose relative index has an imaginary part below this.
@@ -36,8 +44,10 @@ _CLEAR = 0.2
 # A search steps by this much in x·|m − 1|: over a pattern's fringes within the limits given, and over a spectrum's
 # swings.
 _FRINGE_STEP, _FRINGE_LIMITS, _SWING_STEP, _LEAST_SWING_STEP = 0.02, (0.02, 0.2), 0.12, 0.05
-# Summing this many angles costs as much as the coefficients do.
-_ANGLES_PER_SOLVE = 150
+# Summing this many angles costs as much as the coefficients do, and with arranging them they cost this many solves.
+_ANGLES_PER_SOLVE, _ARRANGED = 150, 1.5
+# A table of angular functions has this many times the orders needed, so that a slightly larger sphere finds it ready.
+_HEADROOM = 1.1
 # Gauss nodes over a cone: this many for each radian of x·θ, over which the forward lobes swing, and a few more.
 _CONE_NODES, _SPARE_NODES = 0.6, 5
 
@@ -103,9 +113,8 @@ class Experiment(ABC):
         """`unit_sphere` with the index and the core of `trial`."""
         sizes, indices = self.unit_sphere.sizes.copy(), self.unit_sphere.indices.copy()
         if trial.index_shift:
-            indices[-1] = (
-                np.maximum(indices[-1].real + trial.index_shift / self.medium_index, 1e-3) + 1j * indices[-1].imag
-            )
+            shifted = indices[-1].real + trial.index_shift / self.medium_index
+            indices[-1] = np.maximum(shifted, _LEAST_INDEX) + 1j * indices[-1].imag
         if trial.core_ratio is not None:
             sizes[0] = trial.core_ratio * sizes[-1]
         return Layers(sizes, indices)
@@ -150,8 +159,7 @@ class Experiment(ABC):
         count = np.clip(_MEAN_WORK / self.cost(np.exp(np.linspace(low, high, 9))).mean(), *_MEAN_RADII)
         size_step = _RIPPLE_NODES if self._contrast(trial) > _RIPPLE_CONTRAST else _SMOOTH_NODES
         finest = min(size_step / (self.wavenumber * trial.radius_nm), _COARSEST_NODES)
-        # The trapezoid rule is exact for a Gaussian at 1.5 nodes to its width; in ln r, a wide normal one is skewed.
-        widest = trial.width / (1.5 + 6 * trial.width * (self.shape == "normal"))
+        widest = trial.width / (_NODES_PER_WIDTH + _SKEW_NODES * trial.width * (self.shape == "normal"))
         # Rounding down to a power of two loses √2 on average.
         step = 2.0 ** math.floor(math.log2(min(max(finest, math.sqrt(2) * (high - low) / count), widest)))
         nodes = step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)
@@ -171,13 +179,14 @@ class Experiment(ABC):
         """The radii between which a spread gives all but about 10⁻⁴ of its signal."""
         sizes = SizeDistribution(self.shape, trial.width)
         small = self.wavenumber * trial.radius_nm * float(sizes.factor(3 * trial.width)) < _RAYLEIGH_UP_TO
-        low, high = trial.radius_nm * sizes.factor([SPREAD_BELOW, SPREAD_ABOVE + (6 if small else 3) * trial.width])
-        return max(low, _LEAST_FACTOR * trial.radius_nm), min(high, 1.5 * MAX_SIZE_PARAMETER / self.wavenumber)
+        power = _RAYLEIGH_POWER if small else _LATER_POWER
+        low, high = trial.radius_nm * sizes.factor([SPREAD_BELOW, SPREAD_ABOVE + power * trial.width])
+        return max(low, _LEAST_FACTOR * trial.radius_nm), min(high, _LARGEST_TAIL / self.wavenumber)
 
     def _contrast(self, trial: Trial) -> float:
         """The greatest |m − 1| of a layer that light can cross, which sets how fast the signal changes with size."""
         indices = self.sphere(trial).indices
-        return float(np.abs(indices.real - 1)[indices.imag < _CLEAR].max(initial=1e-3))
+        return float(np.abs(indices.real - 1)[indices.imag < _CLEAR].max(initial=_LEAST_INDEX))
 
     def _orders(self, radii_nm: Real) -> Real:
         return Layers.of([self.wavenumber * radii_nm], [1]).cost * self.unit_sphere._layer_cost
@@ -205,7 +214,9 @@ class PatternExperiment(Experiment):
         return curves
 
     def cost(self, radii_nm: Real) -> Real:
-        return np.asarray(self._orders(radii_nm) * (1.5 + self.axis.size / _ANGLES_PER_SOLVE) + self.axis.size / 2)
+        return np.asarray(
+            self._orders(radii_nm) * (_ARRANGED + self.axis.size / _ANGLES_PER_SOLVE) + self.axis.size / 2
+        )
 
     def step(self, trial: Trial) -> float:
         return float(np.clip(_FRINGE_STEP / self._contrast(trial), *_FRINGE_LIMITS))
@@ -213,7 +224,7 @@ class PatternExperiment(Experiment):
     def _table(self, order: int) -> Real:
         """Rows π₁, τ₁, π₂, τ₂, ..., each times (2n+1)/(n(n+1))."""
         if not self._angular or len(self._angular[0]) < 2 * order:
-            n = np.arange(1.0, 1.1 * order + 1)[:, None, None]
+            n = np.arange(1.0, _HEADROOM * order + 1)[:, None, None]
             table = np.stack(pi_tau(np.radians(self.axis), len(n)), axis=1) * ((2 * n + 1) / (n * (n + 1)))
             self._angular[:] = [table.reshape(2 * len(n), -1)]
         return self._angular[0][: 2 * order]
@@ -231,7 +242,8 @@ class ExtinctionExperiment(Experiment):
         return np.asarray((lost * np.pi * radii_nm**2).T)
 
     def cost(self, radii_nm: Real) -> Real:
-        cone = 1.5 + 2 * self._nodes(self.wavenumber * radii_nm) / _ANGLES_PER_SOLVE if self.acceptance_deg else 1
+        angles = 2 * self._nodes(self.wavenumber * radii_nm)
+        cone = _ARRANGED + angles / _ANGLES_PER_SOLVE if self.acceptance_deg else 1
         return np.asarray(cone * self._orders(radii_nm) * self.unit_sphere.size.sum() / self.wavenumber)
 
     def step(self, trial: Trial) -> float:

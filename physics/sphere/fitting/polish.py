@@ -1,5 +1,6 @@
 """From a starting point to the nearest minimum, and the uncertainties there."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -17,7 +18,10 @@ from physics.sphere.fitting.search import Start
 
 T = TypeVar("T")
 
-_MOST_STEPS = 40
+# A descent has ended once a step changes the misfit by less than the first share, or the place by the second.
+_MOST_STEPS, _SETTLED_MISFIT, _SETTLED_PLACE = 40, 1e-6, 1e-7
+# Its length is not known, so each call reports this share of the progress that is left.
+_CALL_SHARE = 0.05
 # Stated errors are not point-to-point noise if χ²/ν is below the first, and chance would do that less than the second.
 _TOO_GOOD_CHI_SQUARE, _TOO_GOOD_CHANCE = 1 / 4, 1e-4
 # A spread changes the signal much once it is this wide, or this wide in size parameter.
@@ -82,12 +86,12 @@ class _Coordinates:
 
 def polished(problem: Problem, trial: Trial, progress: Progress = unwatched) -> Start:
     """The minimum of the misfit that lies downhill from `trial`."""
-    coordinates, calls = _Coordinates(problem, trial), iter(range(10**9))
+    coordinates, calls = _Coordinates(problem, trial), itertools.count()
     scale = float(np.linalg.norm(problem.signal / problem.noise))
     latest: dict[bytes, Real] = {}
 
     def residuals(point: Real) -> Real:
-        share = 1 - 0.95 ** next(calls)
+        share = 1 - (1 - _CALL_SHARE) ** next(calls)
         progress(share)
         here = coordinates.trial(point)
         misses = problem.residuals(problem.experiment.curve(here, lambda _: progress(share)))
@@ -106,8 +110,8 @@ def polished(problem: Problem, trial: Trial, progress: Progress = unwatched) -> 
         np.clip(coordinates.start - origin, coordinates.low - origin, coordinates.high - origin),
         lambda offset: jacobian(origin + offset),
         bounds=(coordinates.low - origin, coordinates.high - origin),
-        ftol=1e-6,
-        xtol=1e-7,
+        ftol=_SETTLED_MISFIT,
+        xtol=_SETTLED_PLACE,
         # Only for a misfit that is quite flat, as it is where the best scale is 0.
         gtol=1e-15,
         max_nfev=_MOST_STEPS,
@@ -135,13 +139,9 @@ def linearised(problem: Problem, best: Trial, found: T, progress: Progress = unw
     ]
     share = _MEAN_ERROR_STEP if best.width else _ERROR_STEP
     held = [
-        Held(
-            source,
-            scale * (experiment.moved(source, share * error).curve(best, progress) - curve) / (share * error),
-            error,
-        )
+        Held(source, scale * (experiment.moved(source, step).curve(best, progress) - curve) / step, error)
         for source, error in problem.errors.items()
-        if error
+        if (step := share * error)
     ]
     linear = [curve, np.ones_like(curve)][: 1 + problem.background]
     return Minimum(found, problem.fitted(curve), np.transpose([*slopes, *linear]), held)

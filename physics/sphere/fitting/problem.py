@@ -13,6 +13,9 @@ from physics.sphere.fitting.curves import Experiment, Trial
 
 Range = tuple[float, float]
 
+# Residuals are taken this many at a time, since a whole table's would need several copies of it.
+_BLOCK_VALUES = 100_000
+
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
@@ -74,5 +77,5 @@ class Problem:
 
     def misfits(self, curves: Real) -> Real:
         """χ² of each row of `curves`."""
-        blocks = np.array_split(curves, math.ceil(curves.size / 100_000) or 1)
+        blocks = np.array_split(curves, math.ceil(curves.size / _BLOCK_VALUES) or 1)
         return np.concatenate([(self.residuals(block) ** 2).sum(axis=-1) for block in blocks])

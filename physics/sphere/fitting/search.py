@@ -8,7 +8,7 @@ import numpy as np
 
 from physics.arrays import Real
 from physics.progress import Progress, nth_stage, stage, unwatched
-from physics.sphere.fitting.curves import SPREAD_ABOVE, SPREAD_BELOW, Trial
+from physics.sphere.fitting.curves import _RAYLEIGH_POWER, SPREAD_ABOVE, SPREAD_BELOW, Trial
 from physics.sphere.fitting.problem import Problem, Range
 from physics.sphere.sizes import SizeDistribution
 
@@ -194,9 +194,10 @@ def _scan(
 
 def _blurred_misfits(problem: Problem, radii: Real, table: Real, centres: Real, width: float) -> Real:
     sizes, gaps, misfits = SizeDistribution(problem.experiment.shape, width), np.gradient(radii), [np.empty(0)]
+    reach = sizes.factor([SPREAD_BELOW, SPREAD_ABOVE + _RAYLEIGH_POWER * width])
     for start in range(0, centres.size, _BLOCK):
         block = centres[start : start + _BLOCK]
-        near = slice(*np.searchsorted(radii, block[[0, -1]] * sizes.factor([SPREAD_BELOW, SPREAD_ABOVE + 6 * width])))
+        near = slice(*np.searchsorted(radii, block[[0, -1]] * reach))
         misfits.append(problem.misfits((sizes.density(radii[near] / block[:, None]) * gaps[near]) @ table[near]))
     return np.concatenate(misfits)
 

@@ -1,5 +1,7 @@
 """The droplet lab's inputs. The defaults are the paper's water droplet in one Gaussian beam."""
 
+from typing import Any
+
 from dashboard.models._budget import SOURCES, error_input
 from dashboard.models.base import LabModel
 from dashboard.models.droplet import tables
@@ -25,9 +27,10 @@ def _focus(axis: str, help: str, limit: float, slider: float) -> float:
     return position
 
 
-def _error_percent(label: str, help: str, placement: Placement = _MEASURED) -> float:
-    error: float = optional(label, "%", help, bounds=(0, 50), placeholder="exact", blank=0, **placement)
-    return error
+def _error(what: str, unit: str, largest: float, of: str = "", placement: Placement = _MEASURED) -> Any:
+    """The error of something that is exact until one is typed."""
+    label, help = f"Error of the {what}", f"One standard deviation{of and ' of '}{of}."
+    return optional(label, unit, help, bounds=(0, largest), placeholder="exact", blank=0, **placement)
 
 
 class DropletInputs(LabModel):
@@ -317,19 +320,11 @@ class DropletInputs(LabModel):
         {"surface": "Surface", "core": "Core"},
         **_MEASURED_WITH_CORE,
     )
-    held_tension_error_percent: float = _error_percent(
-        "Error of the held tension", "One standard deviation of the tension that is not fitted.", _MEASURED_WITH_CORE
+    held_tension_error_percent: float = _error(
+        "held tension", "%", 50, "the tension that is not fitted", _MEASURED_WITH_CORE
     )
-    power_error_percent: float = _error_percent("Error of the power", "One standard deviation of its calibration.")
-    radius_error_um: float = optional(
-        "Error of the radius",
-        "µm",
-        "One standard deviation.",
-        bounds=(0, 100),
-        placeholder="exact",
-        blank=0,
-        **_MEASURED,
-    )
+    power_error_percent: float = _error("power", "%", 50, "its calibration")
+    radius_error_um: float = _error("radius", "µm", 100)
     index_error: float | None = error_input("index")
     core_index_error: float | None = optional(
         "Error of the core's index",
@@ -339,20 +334,10 @@ class DropletInputs(LabModel):
         placeholder=f"{SOURCES['index'].everyday:g}",
         **_MEASURED_WITH_CORE,
     )
-    core_ratio_error: float = optional(
-        "Error of the core–shell ratio",
-        "",
-        "One standard deviation.",
-        bounds=(0, 0.5),
-        placeholder="exact",
-        blank=0,
-        **_MEASURED_WITH_CORE,
-    )
+    core_ratio_error: float = _error("core–shell ratio", "", 0.5, placement=_MEASURED_WITH_CORE)
     medium_error: float | None = error_input("medium")
     calibration_error_ppm: float | None = error_input("calibration")
-    waist_error_percent: float = _error_percent(
-        "Error of the waist", "One standard deviation of the waist, an objective's filling or a Bessel core's width."
-    )
+    waist_error_percent: float = _error("waist", "%", 50, "the waist, an objective's filling or a Bessel core's width")
 
     plane_deg: float = quantity(
         0,

@@ -2,7 +2,7 @@
 
 from dashboard.models._budget import error_input
 from dashboard.models.base import LabModel
-from dashboard.models.inputs import Quantity, choice, count, declare, flag, optional, quantity
+from dashboard.models.inputs import Placement, Quantity, choice, count, declare, flag, optional, quantity
 from dashboard.models.materials import MaterialKind, MaterialValue, OneMaterial, substance
 from dashboard.models.measurements import Measurement, measurements
 from dashboard.models.sphere.lists import LayerList
@@ -15,7 +15,10 @@ SUSPENDED = {"concentration_by": ("number", "volume", "mass")}
 RADIUS_BOUNDS_NM = (0.01, 1e7)
 ANGLE_OFFSETS_DEG = (-20, 20)
 _SAMPLE, _DETECTOR = "Sizes and concentration", "Angle and detector"
-_FIT = "Fit"
+_FIT: Placement = {"group": "Fit", "fit_only": True}
+_INDEX_RANGE: Placement = _FIT | {"when": {"fit_index": (True,)}}
+_WINDOW: Placement = _FIT | {"when": {"fit_part": (True,)}}
+_PLOTS: Placement = {"group": "Plots", "display": True}
 
 
 class SphereInputs(LabModel):
@@ -201,8 +204,7 @@ class SphereInputs(LabModel):
         "Show as",
         "An efficiency is a cross-section over the sphere's outline. Normalised, the extinction peaks at 1.",
         {"efficiency": "Efficiency", "cross_section": "Cross-section", "normalized": "Normalised"},
-        group="Plots",
-        display=True,
+        **_PLOTS,
     )
     scan_from_nm: float = quantity(
         350,
@@ -245,8 +247,7 @@ class SphereInputs(LabModel):
         "Split up",
         "Which efficiency to split into multipoles.",
         {"extinction": "Extinction", "scattering": "Scattering", "absorption": "Absorption"},
-        group="Plots",
-        display=True,
+        **_PLOTS,
     )
     first_multipole: int = count(
         1,
@@ -254,34 +255,16 @@ class SphereInputs(LabModel):
         "1 is the dipole, 2 the quadrupole; three orders are drawn.",
         bounds=(1, 20000),
         slider=(1, 60),
-        group="Plots",
-        display=True,
+        **_PLOTS,
     )
     field: str = choice(
-        "electric",
-        "Field",
-        "Which field to map.",
-        {"electric": "Electric", "magnetic": "Magnetic"},
-        group="Plots",
-        display=True,
+        "electric", "Field", "Which field to map.", {"electric": "Electric", "magnetic": "Magnetic"}, **_PLOTS
     )
     field_plane: str = choice(
-        "xz",
-        "Cut",
-        "Light travels along z, polarised along x.",
-        {"xz": "x–z", "yz": "y–z", "xy": "x–y"},
-        group="Plots",
-        display=True,
+        "xz", "Cut", "Light travels along z, polarised along x.", {"xz": "x–z", "yz": "y–z", "xy": "x–y"}, **_PLOTS
     )
     field_extent: float = quantity(
-        2,
-        "Map half-width",
-        "radii",
-        "How far out the map reaches.",
-        bounds=(0.001, 100),
-        slider=(1, 6),
-        group="Plots",
-        display=True,
+        2, "Map half-width", "radii", "How far out the map reaches.", bounds=(0.001, 100), slider=(1, 6), **_PLOTS
     )
     field_centre: float = quantity(
         0,
@@ -290,14 +273,13 @@ class SphereInputs(LabModel):
         "Moves the map sideways, to look closely at a focus or at the rim.",
         bounds=(-100, 100),
         slider=(-3, 3),
-        group="Plots",
-        display=True,
+        **_PLOTS,
     )
     pattern_from_deg: float = quantity(
-        0, "From angle", "°", "A narrower range shows finer lobes.", bounds=(0, 180), group="Plots", display=True
+        0, "From angle", "°", "A narrower range shows finer lobes.", bounds=(0, 180), **_PLOTS
     )
     pattern_to_deg: float = quantity(
-        180, "To angle", "°", "A narrower range shows finer lobes.", bounds=(0, 180), group="Plots", display=True
+        180, "To angle", "°", "A narrower range shows finer lobes.", bounds=(0, 180), **_PLOTS
     )
     pattern_blur_deg: float = quantity(
         0,
@@ -306,36 +288,30 @@ class SphereInputs(LabModel):
         "The width of a detector that sweeps the angles. It smooths a large drop's ripple.",
         bounds=(0, 30),
         slider=(0, 3),
-        group="Plots",
-        display=True,
+        **_PLOTS,
     )
-    log_scale: bool = flag(
-        False, "Logarithmic scale", "Shows weak features beside strong ones.", group="Plots", display=True
-    )
+    log_scale: bool = flag(False, "Logarithmic scale", "Shows weak features beside strong ones.", **_PLOTS)
 
     measured_table: tuple[Measurement, ...] = measurements(
         "Measurement",
         "Intensity against angle, or absorbance against wavelength, with errors if you have them.",
         COLUMNS,
         check=check_table,
-        group=_FIT,
-        fit_only=True,
+        **_FIT,
     )
     measured: str = choice(
         "auto",
         "The table holds",
         "Needed only for a file with no header.",
         {"auto": "As its header says", "pattern": "Intensity against angle", "extinction": "An extinction spectrum"},
-        group=_FIT,
-        fit_only=True,
+        **_FIT,
     )
     polarization: str = choice(
         "unpolarized",
         "Polarisation",
         "Of a measured pattern, to the scattering plane. Vertical light with a horizontal arm is perpendicular.",
         {"unpolarized": "None", "perpendicular": "Perpendicular", "parallel": "Parallel"},
-        group=_FIT,
-        fit_only=True,
+        **_FIT,
     )
     angle_offset_deg: float = optional(
         "Correction of the angles",
@@ -344,8 +320,7 @@ class SphereInputs(LabModel):
         bounds=ANGLE_OFFSETS_DEG,
         placeholder="0",
         blank=0,
-        group=_FIT,
-        fit_only=True,
+        **_FIT,
     )
     acceptance_half_angle_deg: float = optional(
         "Spectrometer's half-angle",
@@ -354,8 +329,7 @@ class SphereInputs(LabModel):
         bounds=(0, 45),
         placeholder="0",
         blank=0,
-        group=_FIT,
-        fit_only=True,
+        **_FIT,
     )
     fit_from_nm: float = quantity(
         1,
@@ -365,8 +339,7 @@ class SphereInputs(LabModel):
         bounds=RADIUS_BOUNDS_NM,
         slider=(1, 1e5),
         log=True,
-        group=_FIT,
-        fit_only=True,
+        **_FIT,
     )
     fit_to_nm: float = quantity(
         35000,
@@ -376,52 +349,23 @@ class SphereInputs(LabModel):
         bounds=RADIUS_BOUNDS_NM,
         slider=(1, 1e5),
         log=True,
-        group=_FIT,
-        fit_only=True,
+        **_FIT,
     )
-    fit_background: bool = flag(
-        False, "Free a background", "A constant added to the signal.", group=_FIT, fit_only=True
-    )
+    fit_background: bool = flag(False, "Free a background", "A constant added to the signal.", **_FIT)
     fit_spread: bool = flag(
-        False,
-        "Free the spread of sizes",
-        "Log-normal if the study's sizes are, and otherwise normal.",
-        group=_FIT,
-        fit_only=True,
+        False, "Free the spread of sizes", "Log-normal if the study's sizes are, and otherwise normal.", **_FIT
     )
-    fit_core_ratio: bool = flag(
-        False, "Free the core–shell ratio", "From 0.01 to 0.99.", when=CORE_SHELL, group=_FIT, fit_only=True
-    )
+    fit_core_ratio: bool = flag(False, "Free the core–shell ratio", "From 0.01 to 0.99.", when=CORE_SHELL, **_FIT)
     fit_index: bool = flag(
-        False,
-        "Free the index",
-        "The real part, of the outer layer. Its dispersion and absorption are kept.",
-        group=_FIT,
-        fit_only=True,
+        False, "Free the index", "The real part, of the outer layer. Its dispersion and absorption are kept.", **_FIT
     )
     fit_index_from: float = quantity(
-        1.3,
-        "Lowest index",
-        "",
-        "The search starts here.",
-        bounds=(0.1, 10),
-        slider=(1, 2.5),
-        when={"fit_index": (True,)},
-        group=_FIT,
-        fit_only=True,
+        1.3, "Lowest index", "", "The search starts here.", bounds=(0.1, 10), slider=(1, 2.5), **_INDEX_RANGE
     )
     fit_index_to: float = quantity(
-        1.7,
-        "Highest index",
-        "",
-        "The search ends here.",
-        bounds=(0.1, 10),
-        slider=(1, 2.5),
-        when={"fit_index": (True,)},
-        group=_FIT,
-        fit_only=True,
+        1.7, "Highest index", "", "The search ends here.", bounds=(0.1, 10), slider=(1, 2.5), **_INDEX_RANGE
     )
-    fit_part: bool = flag(False, "Fit part of the table", "Leaves out its ends.", group=_FIT, fit_only=True)
+    fit_part: bool = flag(False, "Fit part of the table", "Leaves out its ends.", **_FIT)
     data_from: float = quantity(
         0,
         "Points from",
@@ -429,9 +373,7 @@ class SphereInputs(LabModel):
         "The least angle or wavelength that is fitted.",
         bounds=(0, 1e9),
         slider=(0, 1000),
-        group=_FIT,
-        when={"fit_part": (True,)},
-        fit_only=True,
+        **_WINDOW,
     )
     data_to: float = quantity(
         1000,
@@ -440,11 +382,9 @@ class SphereInputs(LabModel):
         "The greatest angle or wavelength that is fitted.",
         bounds=(0, 1e9),
         slider=(0, 1000),
-        group=_FIT,
-        when={"fit_part": (True,)},
-        fit_only=True,
+        **_WINDOW,
     )
-    index_error: float | None = error_input("index", group=_FIT)
-    medium_error: float | None = error_input("medium", group=_FIT)
-    calibration_error_ppm: float | None = error_input("calibration", group=_FIT)
-    angle_error_deg: float | None = error_input("angle", group=_FIT)
+    index_error: float | None = error_input("index", **_FIT)
+    medium_error: float | None = error_input("medium", **_FIT)
+    calibration_error_ppm: float | None = error_input("calibration", **_FIT)
+    angle_error_deg: float | None = error_input("angle", **_FIT)

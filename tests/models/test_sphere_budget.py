@@ -137,6 +137,13 @@ def test_every_small_metal_is_left_unsized(metal, loss, band):
     assert any("Fit from 320 nm" in remedies_of(each) for each in found.warnings) == bool(band)
 
 
+def test_a_metal_sphere_that_is_truly_huge_is_no_colloid():
+    wavelengths = np.linspace(400, 800, 30)
+    signal = efficiencies(2500, wavelengths, material_named("gold").index(wavelengths), 1.33).q_ext
+    found = fit({"wavelength_nm": wavelengths, "signal": noisy(signal, 1e-4)}, medium=1.33, fit_to_nm=3000)
+    assert found.radius_nm == pytest.approx(2500, rel=0.02) and found.well_determined
+
+
 def test_the_budget_card_ranks_the_sources_and_a_failed_fit_folds_its_symptoms():
     table = [{"columns": speckled(pattern(ANGLES, 400, 1.59, 1.33)[0])}]
     card = draw_card(cards.Budget, Sphere(measured_table=table, calibration_error_ppm=2e4, **LATEX), None)

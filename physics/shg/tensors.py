@@ -103,6 +103,12 @@ def in_phase(components: Numeric) -> Real | None:
     return np.asarray(relative.real if np.any(components.imag) else components.real)
 
 
+def _achiral(tensor: Complex) -> Real | None:
+    """Seven real components, the largest ±1, from zzz, zxx and xxz alone; None where `in_phase` is."""
+    real = in_phase(tensor[:3])
+    return None if real is None else np.asarray(real / np.abs(real).max() @ SHG_BASIS[:3])
+
+
 def _tilts(tilt_deg: Real, spread_deg: float) -> tuple[Real, Real]:
     """Quadrature nodes in radians and weights that sum to 1, on a new last axis."""
     centre, spread = np.radians(tilt_deg)[..., None], np.radians(spread_deg)

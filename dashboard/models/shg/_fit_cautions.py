@@ -29,7 +29,7 @@ ASSUMPTIONS = {
 }
 _FREEABLE = {name: words for name, (words, _) in ASSUMPTIONS.items()} | {"potential": "the potential"}
 _OWN_SALT = "That is for 0.1 mM of salt: type your own ionic strength."
-_ZXX = 1
+ZXX = 1
 # The charge is held against the largest component. A fit that shrinks that one below this share is evading it.
 _STILL_LEADING = 0.8
 # Standard deviations that settle a question, that show a charge by themselves, and that back up another sign of one.
@@ -84,7 +84,7 @@ def judged(fit: Fit, tried: Mapping[str, Trial], uncharged: bool = False) -> tup
     """The doubts, and the remarks that leave the fit well determined. `uncharged` if the study says so itself."""
     doubted = list(_left_open(fit))
     remarks: list[str] = []
-    failed = bool(doubted) or not (fit.outcome and fit.outcome.verdict.sound)
+    failed = bool(doubted) or not fit._sound
     asked = _asked_for(fit, tried)
     for name in asked:
         # The budget covers what it holds, unless the data ask for far more. It holds no charge.
@@ -106,6 +106,12 @@ def verdict(fit: Fit, doubted: Sequence[str]) -> Verdict | None:
     return replace(fit.outcome.verdict, strained={}) if explained else fit.outcome.verdict
 
 
+def zxx_may_vanish(fit: Fit, sigmas: float) -> bool:
+    """Whether it lies within this many standard deviations of 0, so that a ratio over it can be anything."""
+    ratios, spread, _ = fit.over(int(np.argmax(fit.chi)))
+    return bool(abs(ratios[ZXX]) <= sigmas * spread[ZXX])
+
+
 def _left_open(fit: Fit) -> Iterator[str]:
     widest, narrowest = np.linalg.norm(fit.axes, axis=1)
     if fit.looseness > LOOSE:
@@ -122,8 +128,7 @@ def _left_open(fit: Fit) -> Iterator[str]:
             "The errors of what the fit holds leave the ratios poorly determined. The error budget says which counts "
             "most: type its own error if you know it better, or add a file of another radius."
         )
-    spread = fit.over(int(np.argmax(fit.chi)))[1]
-    if abs(fit.chi[_ZXX]) < _SIGNIFICANT_SIGMAS * spread[_ZXX] * fit.chi.max():
+    if zxx_may_vanish(fit, _SIGNIFICANT_SIGMAS):
         yield "χzxx cannot be told from 0, so ratios over it are not bounded: quote chi_ratios instead."
     for rival in fit.rivals[:2]:
         yield (
@@ -149,12 +154,12 @@ def _asked_for(fit: Fit, tried: Mapping[str, Trial]) -> list[str]:
     if found:
         bound = tried[found[0]].misfit_left * (1 + RIVAL_RISE / fit.degrees_of_freedom)
         found = [name for name in found if tried[name].misfit_left <= bound]
-    if charge := tried.get("charge"):
+    if fit._sound and (charge := tried.get("charge")):
         # Small errors of the held inputs can add up to look like a charge, and can hide one.
         sigmas = abs(charge.amount) / (charge.amount_error or np.inf)
-        if "charge" in found and sigmas < _HINT_SIGMAS and fit.outcome and fit.outcome.verdict.sound:
+        if "charge" in found and sigmas < _HINT_SIGMAS:
             found.remove("charge")
-        elif "charge" not in found and sigmas > _CHARGE_SIGMAS and fit.outcome and fit.outcome.verdict.sound:
+        elif "charge" not in found and sigmas > _CHARGE_SIGMAS:
             found.append("charge")
     return found
 

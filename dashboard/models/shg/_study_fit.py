@@ -29,8 +29,7 @@ def fit_study(
     model: SHGInputs, experiment: Experiment, beta: Complex, chi: Complex, warnings: list[str], progress: Progress
 ) -> FitResult:
     """The fit of the study's tables. `beta` and `chi` are its molecule and its surface."""
-    task, molecule = _task(model, experiment), _real(beta)
-    searching = stage(progress, 0, 0.45)
+    task, molecule, searching = _task(model, experiment), tensors._achiral(beta), stage(progress, 0, 0.45)
     size, upside_down = None, False
     if task.experiments and task.experiments[0].debye_length_nm:
         check(task.datasets(), standing(progress, 0))
@@ -61,7 +60,7 @@ def _task(model: SHGInputs, experiment: Experiment) -> _Task:
         raise InputError(
             "fit_potential needs a chi3_per_v other than 0", remedies={"Hold the potential": {"fit_potential": False}}
         )
-    if not (freed.potential or model.chi3_per_v * model.surface_potential_mv):
+    if not (freed.potential or model._chi3_potential()):
         experiment = replace(experiment, debye_length_nm=0.0)
     typed = {source: getattr(model, f"{source}_error_percent") for source in _EVERYDAY_PERCENT}
     errors = Errors(
@@ -83,7 +82,7 @@ def _charged(
     the tilt that fits. If none does, it is that of β itself.
     """
     molecular = model.susceptibility == "molecular"
-    size = _largest(beta if molecular else chi)
+    size = complex(max((beta if molecular else chi)[:3], key=abs))
     if not size:
         raise InputError(
             "with double_layer, the fit takes the size of χ(2) from the study, whose zzz, zxx and xxz are all 0",
@@ -91,17 +90,12 @@ def _charged(
         )
     if task.freed.potential:
         return replace(task, charge=on_component(0, model.chi3_per_v / size)), size, False
-    induced, held = model.chi3_per_v * model.surface_potential_mv / 1000, replace(task.freed, spread=False)
-    if molecular and (molecule := _real(beta)) is not None:
+    induced, held = model._chi3_potential(), replace(task.freed, spread=False)
+    if molecular and (molecule := tensors._achiral(beta / size)) is not None:
         charge, tilt = of_molecule(task.datasets(), molecule, model.tilt_spread_deg, induced / size, held)
         fit = _fitted(replace(task, charge=charge), progress=progress)
         tilts, folded = compatible_tilts(fit, beta, model.tilt_spread_deg), min(tilt, 180 - tilt)
-        if (
-            tilts
-            and fit.outcome
-            and fit.outcome.verdict.sound
-            and any(low - 1 <= folded <= high + 1 for low, high in tilts.ranges_deg)
-        ):
+        if tilts and fit._sound and any(low - 1 <= folded <= high + 1 for low, high in tilts.ranges_deg):
             return replace(task, charge=charge), induced / sum(charge), tilt > 90
     return replace(task, charge=on_largest(task.datasets(), induced / size, held)), size, False
 
@@ -146,11 +140,8 @@ def _remarks(model: SHGInputs, tilts: Tilts | None, numbers: dict[str, Any], siz
         spans = " and ".join(f"{low:.1f}° to {high:.1f}°" for low, high in tilts.ranges_deg)
         said.append(f"Separate ranges of tilt fit these data: {spans}.")
     if model.fit_potential and not model.double_layer:
-        said.append(
-            Caution(
-                "The χ(3) term is off, which ignores fit_potential.", {"Charge the surface": {"double_layer": True}}
-            )
-        )
+        text = "The χ(3) term is off, which ignores fit_potential."
+        said.append(Caution(text, {"Charge the surface": {"double_layer": True}}))
     if size is not None:
         value = rounded(size.real, 3) + (f"{rounded(size.imag, 3, signed=True)}i" if size.imag else "")
         follows = (
@@ -162,14 +153,3 @@ def _remarks(model: SHGInputs, tilts: Tilts | None, numbers: dict[str, Any], siz
             f"Patterns fix only ratios, so the largest part of χ(2) is taken to be the study's, {value}. {follows}."
         )
     return said
-
-
-def _largest(tensor: Complex) -> complex:
-    return complex(max(tensor[:3], key=abs))
-
-
-def _real(beta: Complex) -> Real | None:
-    """The molecule's achiral part over its largest component, as seven; None if it vanishes or differs in phase."""
-    if tensors.in_phase(beta[:3]) is None:
-        return None
-    return np.asarray((beta[:3] / _largest(beta)).real @ tensors.SHG_BASIS[:3])

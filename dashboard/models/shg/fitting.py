@@ -10,7 +10,7 @@ import numpy as np
 from dashboard.models._budget import budget_results
 from dashboard.models.fits import Channel
 from dashboard.models.measurements import Measurement
-from dashboard.models.shg._fit_cautions import ASSUMPTIONS, judged, misfits, proportion, verdict
+from dashboard.models.shg._fit_cautions import ASSUMPTIONS, ZXX, judged, misfits, proportion, verdict, zxx_may_vanish
 from dashboard.models.shg.results import Background, FitResult
 from dashboard.models.shg.tables import dataset
 from physics._fit import NOISE, Budget
@@ -37,7 +37,6 @@ UNBOUNDED = 1.0
 _ANY_RATIO = math.pi / 5
 _ALL_TILTS_DEG = 89.9
 _NOTHING = Freed()
-_ZXX = 1
 
 Columns = tuple[tuple[str, tuple[float | None, ...]], ...]
 
@@ -176,21 +175,15 @@ def fitted_patterns(fit: Fit, curve: Curve, angles_deg: Real) -> dict[str, Real]
 
 def _ratios(fit: Fit, bounded: bool, moved: dict[str, Real]) -> dict[str, Any]:
     """The two ratios over zxx, and their shift to each of the `moved` directions."""
-    if not fit.chi[_ZXX]:
+    if not fit.chi[ZXX]:
         return {}
-    values, errors, covariance = fit.over(_ZXX)
+    values, errors, covariance = fit.over(ZXX)
     numbers: dict[str, Any] = {"zzz_over_zxx": float(values[0]), "xxz_over_zxx": float(values[2])}
     if bounded:
-        # Within one standard deviation of a vanishing zxx, a ratio over it can be anything.
-        if (
-            abs(fit.chi[_ZXX]) > fit.over(int(np.argmax(fit.chi)))[1][_ZXX] * fit.chi.max()
-            and fit.looseness < _ANY_RATIO
-        ):
+        if not zxx_may_vanish(fit, 1) and fit.looseness < _ANY_RATIO:
             numbers |= {"zzz_over_zxx_uncertainty": float(errors[0]), "xxz_over_zxx_uncertainty": float(errors[2])}
-        numbers |= {
-            "correlation": float(covariance[0, 2] / np.sqrt(covariance[0, 0]) / np.sqrt(covariance[2, 2])),
-        }
-        numbers |= {name: tuple((chi / chi[_ZXX] - values)[::2].tolist()) for name, chi in moved.items() if chi[_ZXX]}
+        numbers["correlation"] = float(covariance[0, 2] / np.sqrt(covariance[0, 0]) / np.sqrt(covariance[2, 2]))
+        numbers |= {name: tuple((chi / chi[ZXX] - values)[::2].tolist()) for name, chi in moved.items() if chi[ZXX]}
     return numbers
 
 
@@ -232,17 +225,14 @@ def _budget(fit: Fit, numbers: Mapping[str, Any], gradients: Mapping[str, Real])
         return {}
     parameters, columns = fit.outcome.budget, {}
     unit = np.eye(len(parameters.covariance))
-    for name, slopes in {
-        **gradients,
-        "gain_uncertainty": unit[GAIN],
-        "radius_spread_uncertainty_percent": unit[PLACE],
-    }.items():
+    freed = {"gain_uncertainty": unit[GAIN], "radius_spread_uncertainty_percent": unit[PLACE]}
+    for name, slopes in {**gradients, **freed}.items():
         if total := numbers.get(name):
             linear = parameters.through(slopes @ unit[: slopes.size])
             rows = {source: row[0] or 0.0 for source, row in linear.rows.items()} if linear.totals[0] else {NOISE: 1.0}
             columns[name] = {source: row * total / math.hypot(*rows.values()) for source, row in rows.items()}
     if numbers.get("zzz_over_zxx_uncertainty") is not None:
-        ratios = fit._budget_over(_ZXX).rows
+        ratios = fit._budget_over(ZXX).rows
         for at, name in (0, "zzz"), (2, "xxz"):
             columns[f"{name}_over_zxx_uncertainty"] = {source: row[at] or 0.0 for source, row in ratios.items()}
     names = [name for name in FitResult.outputs() if name in columns]

@@ -389,3 +389,7 @@ class SHGInputs(LabModel):
     match_ratio_percent: float = quantity(
         20, "Ratio within", "%", "How far the ratio may be off.", bounds=(0.1, 1000), slider=(1, 100), display=True
     )
+
+    def _chi3_potential(self) -> complex:
+        """χ(3)Φ₀, in the unit of χ(2)."""
+        return self.chi3_per_v * self.surface_potential_mv / 1000 if self.double_layer else 0.0

@@ -151,10 +151,8 @@ class SHG(SHGInputs):
 
     def tilt_path(self, tilts_deg: Real = PATH_TILTS_DEG) -> Real | None:
         """Real (zzz, zxx, xxz) at each tilt; None if the molecule has no place on the ternary chart."""
-        achiral = tensors.in_phase(self.beta()[:3])
-        if achiral is None:
+        if (molecule := tensors._achiral(self.beta())) is None:
             return None
-        molecule = achiral / np.abs(achiral).max() @ tensors.SHG_BASIS[:3]
         return np.asarray(tensors.tilt_average(molecule, tilts_deg, self.tilt_spread_deg)[:, :3].real)
 
     def patterns(self, experiment: Experiment, chi: Complex | None = None) -> Patterns:
@@ -184,9 +182,6 @@ class SHG(SHGInputs):
     def _tensor(self, symbol: str) -> Complex:
         names = [name for name in COMPONENTS if self.process == "sfg" or name not in SFG_ONLY]
         return tensors.susceptibility(**{name: getattr(self, f"{symbol}_{name}") for name in names})
-
-    def _chi3_potential(self) -> complex:
-        return self.chi3_per_v * self.surface_potential_mv / 1000 if self.double_layer else 0.0
 
     def _layers(self) -> list[str]:
         """The inputs that give the particle's materials, from the core outwards; none in RGD."""

@@ -35,7 +35,7 @@ def new_field(model: SHG, experiment: Experiment, cut: Cut) -> list[Rings]:
 
     Upright molecules would reach 1 on the last ring, so that a tilt is seen to dim it.
     """
-    chi3 = model.chi3_per_v * model.surface_potential_mv / 1000 if experiment.debye_length_nm else 0.0
+    chi3 = model._chi3_potential() if experiment.debye_length_nm else 0.0
     found = near_field.sources(experiment, tuple(model.chi()), chi3)
     if not (strength := np.linalg.norm(found.outgoing.sum(axis=0))):
         return []

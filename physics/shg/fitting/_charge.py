@@ -83,7 +83,7 @@ def of_molecule(
     depths = np.full(len(chi), np.inf)
     for component in np.unique(largest):
         designs = Charges.along(datasets, on_component(component, phase))
-        profile = Profile.of(datasets, designs, [data.first_errors() for data in datasets], freed)
+        profile = _first_profile(datasets, designs, freed)
         rows = largest == component
         weights, pairs = designs.weights(shares[rows]), pair_products(chi[rows])
         shapes = np.einsum("tj,jfcra,ta->tfcr", weights, profile.reduced, pairs, optimize=True)
@@ -105,12 +105,13 @@ def freed_charge(datasets: Sequence[Dataset], freed: Freed, progress: Progress) 
     return min(found, key=lambda each: each[1].chi_square)
 
 
+def _first_profile(datasets: Sequence[Dataset], designs: Designs, freed: Freed) -> Profile:
+    return Profile.of(datasets, designs, [data.first_errors() for data in datasets], freed)
+
+
 def _where_largest(datasets: Sequence[Dataset], designs: Designs, component: int, freed: Freed) -> Solution:
     """The best minimum in the part of the chart where this component leads, or else that part's best pixel."""
-    profile, chart = (
-        Profile.of(datasets, designs, [data.first_errors() for data in datasets], freed),
-        ternary.grid(_COARSE_PIXELS)[2],
-    )
+    profile, chart = _first_profile(datasets, designs, freed), ternary.grid(_COARSE_PIXELS)[2]
     own = chart[np.abs(chart).argmax(axis=1) == component]
     depths, gains, places = profile._scan(own, unwatched)
     at = depths.argmin()

@@ -10,6 +10,7 @@ from physics.arrays import Real
 from physics.progress import Progress
 from physics.shg import cost
 from physics.shg.experiment import Experiment
+from physics.shg.fitting._charge import charged
 from physics.shg.fitting._result import Curve
 from physics.shg.fitting.data import Dataset
 from physics.shg.fitting.profile import Freed, _blur
@@ -85,9 +86,7 @@ def design_slopes(data: Dataset, errors: Errors, progress: Progress) -> dict[str
     if errors.angle:
         slopes["angle"] = (replace(simple, angles_deg=data.angles_deg + _ANGLE_STEP).design() - middle) / _ANGLE_STEP
     if errors.potential and any(data.charge):
-        slopes["potential"] = (
-            replace(simple, charge=tuple(w * (1 + _STEP) for w in data.charge)).design() - middle
-        ) / _STEP
+        slopes["potential"] = (charged(simple, data.charge, 1 + _STEP).design() - middle) / _STEP
     if errors.salt and any(data.charge):
         saltier = replace(sphere, debye_length_nm=sphere.debye_length_nm / np.sqrt(1 + _STEP))
         slopes["salt"] = (design(saltier) - middle) / _STEP

@@ -30,14 +30,12 @@ def best_radii(
     from scipy import optimize
 
     if freed.spread:
-        datasets = [replace(data, experiment=replace(data.experiment, radius_spread=0.0)) for data in datasets]
+        datasets = [data._with(radius_spread=0.0) for data in datasets]
 
     def scaled(factor: float, seconds: float) -> list[Dataset]:
         progress(0)
-        larger = (replace(data.experiment, radius_nm=factor * data.experiment.radius_nm) for data in datasets)
-        return [
-            replace(data, experiment=simplified(each, seconds)) for data, each in zip(datasets, larger, strict=True)
-        ]
+        larger = (data._with(radius_nm=factor * data.experiment.radius_nm) for data in datasets)
+        return [replace(data, experiment=simplified(data.experiment, seconds)) for data in larger]
 
     def depth(factor: float) -> float:
         try:

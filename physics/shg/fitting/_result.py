@@ -100,6 +100,10 @@ class Fit:
         """Whether the residuals vary more smoothly than noise and the held inputs' errors explain."""
         return bool(self.outcome and self.outcome.verdict.trend)
 
+    @property
+    def _sound(self) -> bool:
+        return bool(self.outcome and self.outcome.verdict.sound)
+
     def excess(self, chi: Real) -> Real:
         """The rise of chi-square above its minimum, to be compared with `REGION_95`."""
         return self._widened(self.objective(chi), chi)

@@ -69,12 +69,10 @@ def search(
         weights = _weights(datasets, noise, freed)
         found = _minima(_objective(datasets, designs, weights, freed), start, last, progress)
         curves = _curves(datasets, designs, weights, found[0], freed)
-        fitted, held = (
-            np.concatenate([each.model for each in curves]),
-            held_inputs(curves, found[0].chi, slopes, errors),
-        )
         if not any(curve.scale for curve in curves):
             raise InputError("measurements are mostly negative: no pattern fits them better than no light at all")
+        fitted = np.concatenate([each.model for each in curves])
+        held = held_inputs(curves, found[0].chi, slopes, errors)
         latest.append(Minimum(found, fitted, _jacobian(curves, designs, found[0], freed), held))
         return latest[-1]
 
@@ -129,11 +127,7 @@ def _placed(data: Dataset, designs: Designs, place: float, freed: Freed) -> Data
     """With the charge or the spread that a place stands for."""
     if isinstance(designs, Charges):
         return charged(data, designs.direction, place)
-    return (
-        replace(data, experiment=replace(data.experiment, radius_spread=designs.spread(place)))
-        if freed.spread
-        else data
-    )
+    return data._with(radius_spread=designs.spread(place)) if freed.spread else data
 
 
 def _with_freed(found: Fit, designs: Designs, best: Solution, freed: Freed, deviations: Sequence[float]) -> Fit:

@@ -1,8 +1,8 @@
 """One measured file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,6 +47,10 @@ class Dataset:
             rows = self.channels == number
             design[rows] = series.evaluate(response.achiral_terms(channel, self.charge), self.angles_deg[rows]).T
         return design
+
+    def _with(self, **changes: Any) -> Self:
+        """The same values, as if measured in an experiment with these changes."""
+        return replace(self, experiment=replace(self.experiment, **changes))
 
     def first_errors(self) -> Real:
         """Weights to start from: the given errors, and elsewhere a few per cent of the peak."""
@@ -95,14 +99,12 @@ def _joined(datasets: Sequence[Dataset]) -> Data:
     """All files for the shared fit. A channel has its own level of noise if both have points enough to tell it."""
     curves: list[Integers] = []
     groups: list[Integers] = []
-    for data, rows in zip(
-        datasets, _parted(np.arange(sum(each.values.size for each in datasets)), datasets), strict=True
-    ):
+    values, errors = (np.concatenate([getattr(data, part) for data in datasets]) for part in ("values", "errors"))
+    for data, rows in zip(datasets, _parted(np.arange(values.size), datasets), strict=True):
         order = np.argsort(data.angles_deg, kind="stable")
         own = [rows[order][data.channels[order] == channel] for channel in np.unique(data.channels)]
         curves += own
         groups += own if min(map(len, own)) >= POINTS_FOR_SHAPE else [rows]
-    values, errors = (np.concatenate([getattr(data, part) for data in datasets]) for part in ("values", "errors"))
     return Data(values, errors, curves, groups)
 
 

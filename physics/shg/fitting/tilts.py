@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from physics.arrays import Real
 from physics.shg.fitting.fit import REGION_95, Fit
 from physics.shg.fitting.objective import tangents
-from physics.shg.tensors import SHG_BASIS, checked, in_phase, susceptibility, tilt_average
+from physics.shg.tensors import SHG_BASIS, _achiral, checked, tilt_average
 
 # At 90° the signal vanishes, though its ratios have a limit.
 _TILTS_DEG = np.linspace(0, 89.99, 1801)
@@ -34,10 +34,8 @@ def compatible_tilts(fit: Fit, beta: ArrayLike, spread_deg: float = 0.0) -> Tilt
     """None if the achiral part of the seven components `beta` vanishes, or its entries differ in phase."""
     from scipy import optimize
 
-    real = in_phase(checked(beta)[:3])
-    if real is None:
+    if (molecule := _achiral(checked(beta))) is None:
         return None
-    molecule = susceptibility(**dict(zip(("zzz", "zxx", "xxz"), real / np.abs(real).max(), strict=True)))
 
     def excess(tilts_deg: ArrayLike) -> Real:
         return fit.excess(tilt_average(molecule, tilts_deg, spread_deg)[..., :3].real)

@@ -40,9 +40,7 @@ def removed(line: str) -> str:
 
 def lifted(rows: list[Row]) -> tuple[list[Row], dict[int, str]]:
     """The rows with bare numbers in each column most of whose cells have a unit, and those units by position."""
-    rows = [_bare_axis(row, rows[-1]) if len(row.cells) > _WIDEST else row for row in rows[:_ROWS_ABOVE]] + rows[
-        _ROWS_ABOVE:
-    ]
+    rows = [*(_bare_axis(row, rows[-1]) for row in rows[:_ROWS_ABOVE]), *rows[_ROWS_ABOVE:]]
     sample = _sample(rows)
     if not follow_numbers(["\t".join(row.cells[:_WIDEST]) for row in sample]):
         return rows, {}
@@ -53,9 +51,8 @@ def lifted(rows: list[Row]) -> tuple[list[Row], dict[int, str]]:
             units[at] = found.most_common(1)[0][0]
     if len(units) == 1 and width > _WIDEST and 0 in units:
         return rows, {}
-    return [
-        Row(row.number, tuple(_bare(row, at, units.get(at)) for at in range(len(row.cells)))) for row in rows
-    ], units
+    bare = [Row(row.number, tuple(_bare(row, at, units.get(at)) for at in range(len(row.cells)))) for row in rows]
+    return bare, units
 
 
 def headed(block: Block, units: dict[int, str]) -> Block:
@@ -71,7 +68,7 @@ def headed(block: Block, units: dict[int, str]) -> Block:
 
 def _bare_axis(row: Row, last: Row) -> Row:
     """A row of wavelengths such as 400nm, above rows that names lead, with its unit in the corner."""
-    if not _split(row.cells[1])[1] or looks_numeric(last.cells[0]) or _split(last.cells[0])[1]:
+    if len(row.cells) <= _WIDEST or not _split(row.cells[1])[1] or _is_number(last.cells[0]):
         return row
     numbers, units = zip(*map(_split, row.cells[1:]), strict=True)
     is_axis = len(set(units)) == 1 and (unit := unit_named(units[0])) and unit.dimension == "length"
@@ -88,13 +85,18 @@ def _split(cell: str) -> tuple[str, str]:
     return (cell[: found.start()], found[1]) if found and whole else (cell, "")
 
 
+def _is_number(cell: str) -> bool:
+    """With or without a unit."""
+    return looks_numeric(_split(cell)[0])
+
+
 def _bare(row: Row, at: int, unit: str | None) -> str:
     """A cell in its column's unit. One in a unit of another kind stays as it is, and is no number."""
     cell = row.cells[at]
     number, own = _split(cell) if unit else (cell, "")
     if own == unit:
         return number
-    if unit == "%" and read_real(cell) and looks_numeric(row.cells[0]) | bool(_split(row.cells[0])[1]):
+    if unit == "%" and read_real(cell) and _is_number(row.cells[0]):
         raise InputError(f"row {row.number}, column {at + 1}: {quoted(cell)} has no %, unlike the rest of its column")
     given, wanted = (unit_named(own), unit_named(unit)) if own and unit else (None, None)
     if given and wanted and given.dimension == wanted.dimension and (value := read_in(cell, wanted.symbol)) is not None:

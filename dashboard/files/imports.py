@@ -94,8 +94,7 @@ class Import:
         for other in self.columns if key in AXIS_KEYS and position is not None else ():
             if other.key in AXIS_KEYS:
                 self.assignments[block] = assign(self.assignments[block], header, other, None)
-        titles = [self.table.blocks[block].title(at) for at in range(len(header))]
-        self.assignments[block] = assign(self.assignments[block], titles, column, position)
+        self.assignments[block] = assign(self.assignments[block], self.table.blocks[block]._titles, column, position)
         self._chosen_units.discard(key)
 
     def offers(self, block: int, column: Column, position: int) -> bool:

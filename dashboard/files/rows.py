@@ -74,6 +74,10 @@ class Block:
         name = self.sample_names[column] if self.sample_names else ""
         return self.header[column].removeprefix(f"{name}: ")
 
+    @property
+    def _titles(self) -> list[str]:
+        return [self.title(at) for at in range(len(self.header))]
+
 
 @dataclass(frozen=True)
 class Table:

@@ -89,8 +89,7 @@ def listed(samples: Sequence[Sample]) -> str:
 
 def guess_spectrum(block: Block, columns: Sequence[Column], others: set[int], own: Sequence[int] = ()) -> Assignment:
     """As `guess`, for a spectrum whose values may be headed by any name. `others` are other samples' columns."""
-    titles = [block.title(at) for at in range(len(block.header))]
-    values = list(own[1:2]) or _values(block)
+    titles, values = block._titles, list(own[1:2]) or _values(block)
     calibration = {at for at, title in enumerate(titles) if at not in values and _is(_CALIBRATION, title)}
     if calibration and values:
         values = [next((at for at in values if _is(_PROCESSED, titles[at])), values[-1])]
@@ -130,8 +129,7 @@ def _axes(titles: Sequence[str]) -> list[int]:
 
 
 def _axis(block: Block) -> int:
-    titles = [block.title(at) for at in range(len(block.header))]
-    return (_axes(titles) or [0 if any(titles) else _bare.axis_column(block)])[0]
+    return (_axes(titles := block._titles) or [0 if any(titles) else _bare.axis_column(block)])[0]
 
 
 def _counts_frames(column: Column) -> bool:
@@ -148,8 +146,7 @@ def _is_axis(column: Column) -> bool:
 
 def _values(block: Block) -> list[int]:
     """The columns of numbers that could be spectra."""
-    titles = [block.title(at) for at in range(len(block.header))]
-    first = _axis(block)
+    titles, first = block._titles, _axis(block)
     axes = {first, *(at for at, title in enumerate(titles) if starts_with(AXIS, title))}
     if len(titles) == 2 and not first and _BARE_T.fullmatch(titles[1]):
         return [1]
@@ -168,7 +165,7 @@ def _values(block: Block) -> list[int]:
 
 def _side_by_side(at: int, block: Block, columns: Sequence[Column], frames: bool) -> Iterator[Sample]:
     """Samples with an axis each, or under one axis."""
-    titles = [block.title(position) for position in range(len(block.header))]
+    titles = block._titles
     values, starts = _values(block), repeated_axes(titles)
     if not starts:
         if len(values) < 2 or not (

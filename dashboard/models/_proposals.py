@@ -117,8 +117,7 @@ JOBS = {
 
 def jobs_for(table: Table) -> list[Job]:
     """The fits that the file could be meant for, the likeliest first."""
-    block = table.blocks[0]
-    titles = [block.title(at) for at in range(len(block.header))]
+    titles = table.blocks[0]._titles
     named = {key: guess(titles, JOBS[key].kind.columns).positions if any(titles) else {} for key in ("shg", "tension")}
     if "angle_deg" in named["shg"] and named["shg"].keys() & {"pp", "sp"}:
         return [JOBS["shg"]]
@@ -213,11 +212,8 @@ def proposed(job: Job, model: LabModel, table: Table, first: Measurement | None)
 
 def own_settings(job: Job, table: Table) -> dict[str, object]:
     """What a file states of the settings that may differ between the files of one fit, such as the radius."""
-    stated = (
-        _facts.facts_in_name(table.name)
-        | _facts.facts_in(lines := _facts.lines_of(table))
-        | _facts.assignments_in(lines)
-    )
+    lines = _facts.lines_of(table)
+    stated = _facts.facts_in_name(table.name) | _facts.facts_in(lines) | _facts.assignments_in(lines)
     return {name: kind.checked(name, stated[name]) for name, kind in job.kind.settings.items() if name in stated}
 
 

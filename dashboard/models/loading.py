@@ -154,8 +154,7 @@ def input_for(table: Table, kinds: Mapping[str, MeasurementsKind], keys: set[str
 
     Where the headers do not tell, a table that is long or starts with wavelengths goes to an input for spectra.
     """
-    block = table.blocks[0]
-    titles = [block.title(at) for at in range(len(block.header))]
+    block, titles = table.blocks[0], table.blocks[0]._titles
     firsts = [read_real(row.cell(0)) or 0 for row in (block.rows[0], block.rows[-1])]
     spectral = len(block.rows) > LONGEST_LIST or all(
         _WAVELENGTHS_NM[0] <= each <= _WAVELENGTHS_NM[1] for each in firsts

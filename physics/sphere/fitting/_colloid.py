@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 
 from physics._damping import GOLD, is_metallic
 from physics.arrays import Real
+from physics.fitting import follows_trend
 from physics.progress import Progress, stage, standing
 from physics.sphere.fitting.curves import Experiment, ExtinctionExperiment, Trial
 from physics.sphere.fitting.fit import SizeFit, _fit_from, _searched, fit_size
@@ -20,9 +21,8 @@ _STRONGEST_DAMPING, _FIRST_DAMPING = 8 / 3, 2 / 3
 _MEDIUM_SHIFTS, _FIRST_SHIFT = (-0.02, 0.12), 0.02
 # Smaller clusters have no plasmon, and in larger spheres retardation outweighs the surface.
 _SMALLEST_NM, LARGEST_NM = 2.0, 100.0
-# A larger metal sphere has a flat spectrum at any radius. Polishing that takes seconds, and is left out if a colloid
-# has at most this share of its misfit.
-_HUGE_NM, _PLAINLY_BETTER = 2000.0, 0.5
+# A larger metal sphere has a flat spectrum at any radius. Polishing that takes seconds, so a colloid is tried first.
+_HUGE_NM = 2000.0
 # A plasmon is broad: this many points draw it, and radii in this ratio follow its changes.
 POINTS, _RADIUS_RATIO = 60, 1.15
 
@@ -34,8 +34,11 @@ def fit_allowing_for_colloids(problem: Problem, progress: Progress) -> tuple[Siz
     a small sphere comes closer still, once its damping and the index around it are free, that is fitted instead.
     """
     weighed, starts, finely = _searched(problem, stage(progress, 0, 0.6))
-    is_huge = (first := starts[0].trial).radius_nm > _HUGE_NM
-    if not (is_huge and (small := _as_colloid(weighed, first, standing(progress, 0.6), _PLAINLY_BETTER))):
+    first, small = starts[0].trial, None
+    if first.radius_nm > _HUGE_NM and has_plasmon(problem):
+        unsound = follows_trend([weighed.residuals(weighed.experiment.curve(first))])
+        small = _as_colloid(weighed, first, standing(progress, 0.6)) if unsound else None
+    if not small:
         found = _fit_from(weighed, starts, finely, progress)
         if found.verdict.sound or not (small := _as_colloid(found.problem, found.best.trial, progress)):
             return found, False
@@ -44,8 +47,8 @@ def fit_allowing_for_colloids(problem: Problem, progress: Progress) -> tuple[Siz
     return fit_size(colloid, standing(progress, 1)), True
 
 
-def _as_colloid(problem: Problem, large: Trial, progress: Progress, share: float = 1.0) -> Trial | None:
-    """The best of some small spheres, if once `loosened` it leaves less than `share` of this large one's misfit."""
+def _as_colloid(problem: Problem, large: Trial, progress: Progress) -> Trial | None:
+    """The best of some small spheres, if once `loosened` it comes closer than this large one."""
     if not has_plasmon(problem) or not (low := problem.radii_nm[0]) < LARGEST_NM < large.radius_nm:
         return None
     coarse, misfits = problem.thinned(POINTS), {}
@@ -54,7 +57,7 @@ def _as_colloid(problem: Problem, large: Trial, progress: Progress, share: float
         trial = replace(large, radius_nm=max(radius, low), index_shift=0.0, width=problem.held.width)
         misfits[trial] = loosened(coarse, trial)[0]
     best = min(misfits, key=misfits.__getitem__)
-    return best if misfits[best] < share * np.sum(coarse.residuals(coarse.experiment.curve(large)) ** 2) else None
+    return best if misfits[best] < np.sum(coarse.residuals(coarse.experiment.curve(large)) ** 2) else None
 
 
 def has_plasmon(problem: Problem) -> bool:

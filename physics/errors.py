@@ -1,5 +1,6 @@
 """The one exception for input that has no answer, and the checks that raise it."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -45,6 +46,8 @@ def finite_real(name: str, value: ArrayLike) -> Real:
 
 def positive(name: str, value: ArrayLike) -> Real:
     """Return `value` as a float array above zero, or refuse it by name."""
+    if isinstance(value, float) and 0 < value < math.inf:
+        return np.asarray(value)
     numbers = finite_real(name, value)
     _refuse_where(name, numbers, numbers <= 0, "it must be above 0")
     return numbers
@@ -52,6 +55,8 @@ def positive(name: str, value: ArrayLike) -> Real:
 
 def within(name: str, value: ArrayLike, low: float, high: float) -> Real:
     """Return `value` as a float array inside [low, high], or refuse it by name."""
+    if isinstance(value, float) and low <= value <= high and math.isfinite(value):
+        return np.asarray(value)
     numbers = finite_real(name, value)
     _refuse_where(name, numbers, (numbers < low) | (numbers > high), f"it must lie from {low:g} to {high:g}")
     return numbers

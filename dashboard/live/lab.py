@@ -141,8 +141,8 @@ class LiveLab:
             self._built[kind] = LiveCard(kind, built_for, wanted=not self._lazy or bool(known and known.wanted))
         return self._built[kind]
 
-    def _accept(self, solved: Solved, revision: int) -> None:
-        self.failure, self.answered = solved.error, revision
+    def _accept(self, solved: Solved, revision: int | None) -> None:
+        self.failure, self.answered = solved.error, revision or self.answered
         if solved.result:
             self.solved = solved
         self._update()

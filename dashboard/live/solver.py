@@ -1,5 +1,6 @@
 """Solving in the background: quick results first, then the refined result, costly cards and the family."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -22,6 +23,7 @@ from physics.progress import Progress, checkpoint, watching
 _GRACE_S = 0.15
 # An outdated quick solve may go on for longer, or a drag would show nothing until it stopped.
 _QUICK_GRACE_S = 1.0
+_LONGEST_SENDING_S = 0.03
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,13 @@ class _Request:
 
 
 class Solver:
-    """Keeps one visitor's cards in step with their study. Its two callbacks are called on the event loop."""
+    """Keeps one visitor's cards in step with their study. Its two callbacks are called on the event loop.
+
+    `on_solved` also gets the revision that is now answered, or None while its scene is still to come.
+    """
 
     def __init__(
-        self, view: LabView[Any, Any], later: Later, on_solved: Callable[[Solved, int], None], on_card: Job
+        self, view: LabView[Any, Any], later: Later, on_solved: Callable[[Solved, int | None], None], on_card: Job
     ) -> None:
         self._view, self._later, self._on_solved, self._on_card = view, later, on_solved, on_card
         self._quick, self._slow = LatestJobQueue(QUICK_POOL, later), LatestJobQueue(SLOW_POOL, later)
@@ -195,9 +200,9 @@ class Solver:
         return solved
 
     def _publish(self, request: _Request, solved: Solved, only_if_latest: bool = False) -> None:
-        computed = {live: live.compute(request.of(solved), solved.result) for live in request.due(solved, costly=False)}
+        """A scene on show follows by itself, so that the browser paints the numbers and plots while it is computed."""
 
-        def draw() -> None:
+        def draw(computed: dict[LiveCard, Computed], answered: int | None) -> None:
             if self._latest is None or (only_if_latest and request is not self._latest):
                 return
             for live, each in computed.items():
@@ -205,9 +210,23 @@ class Solver:
             for live in request.cards:
                 if solved.error and live.kind.needs_result:
                     live.pending = False
-            self._on_solved(solved, request.revision)
+            self._on_solved(solved, answered)
 
-        self._later(draw)
+        def compute(cards: Sequence[LiveCard]) -> dict[LiveCard, Computed]:
+            return {live: live.compute(request.of(solved), solved.result) for live in cards}
+
+        due = request.due(solved, costly=False)
+        scene = [live for live in due if live.kind is self._view.scene and live.shown]
+        if scene:
+            self._later(partial(draw, compute([live for live in due if live not in scene]), None))
+            self._let_the_loop_send()
+        self._later(partial(draw, compute(scene or due), request.revision))
+
+    def _let_the_loop_send(self) -> None:
+        """Beside a busy thread, sending takes several times as long. A call that a call hands over runs after it."""
+        sent = threading.Event()
+        self._later(partial(self._later, sent.set))
+        sent.wait(_LONGEST_SENDING_S)
 
     def _draw_costly(self, live: LiveCard, computed: Computed) -> None:
         if self._latest:

@@ -1,6 +1,7 @@
 """Results: frozen dataclasses whose `output` fields are what the command line prints and a sweep records."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -67,14 +68,7 @@ class Result:
     @classmethod
     def flat_outputs(cls) -> dict[str, Output]:
         """One entry a number: a list's entries are named like force_pN[z]."""
-        return {
-            f"{name}[{part}]" if part else name: dataclasses.replace(spec, label=f"{spec.label}, {part}", parts=())
-            if part
-            else spec
-            for name, spec in cls.outputs().items()
-            if spec.numeric
-            for part in spec.parts or ("",)
-        }
+        return dict(_flat_outputs(cls))
 
     def printed(self) -> dict[str, Any]:
         """The printed fields as plain JSON values."""
@@ -137,3 +131,16 @@ def _table(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -
         line("th", header),
         Markup("").join(line("td", row) for row in rows),
     )
+
+
+@functools.cache
+def _flat_outputs(kind: type[Result]) -> dict[str, Output]:
+    flat = {}
+    for name, spec in kind.outputs().items():
+        if spec.numeric:
+            parts = {
+                f"{name}[{part}]": dataclasses.replace(spec, label=f"{spec.label}, {part}", parts=())
+                for part in spec.parts
+            }
+            flat |= parts or {name: spec}
+    return flat

@@ -4,6 +4,7 @@ The page is right without them. Each looks for the private names that it needs b
 otherwise leaves the work to Bokeh.
 """
 
+import json
 import logging
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -47,9 +48,19 @@ def _take_held_changes(document: Any) -> list[tuple[Callable[[Any], Awaitable[No
     if not patches or not connections:
         return []
     senders = [connection._socket.send_message for connection in connections]
-    message = connections[0].protocol.create("PATCH-DOC", patches)
+    message = _with_arrays_inline(connections[0].protocol.create("PATCH-DOC", patches))
     held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
     return [(send, message) for send in senders]
+
+
+def _with_arrays_inline(message: Any) -> Any:
+    """As in a saved page. Bokeh would give each array two frames of its own, and a browser pays by the frame."""
+    try:
+        content = json.loads(json.dumps(message.content, default=lambda buffer: buffer.to_base64()))
+        return type(message)(message.create_header(), message.metadata, content)
+    except (AttributeError, TypeError):
+        _LOG.debug("this server sends each array by itself", exc_info=True)
+        return message
 
 
 def _connections(document: Any) -> list[Any]:

@@ -58,18 +58,17 @@ def _first_maxima(products: Real, terms: Complex, noise: Real) -> tuple[Real, Re
     """Angle and height for each row of `products`: the first falling step, refined with a parabola."""
     steps = max(180, 5 * terms.shape[-1])
     table = series.sample(terms, steps)
-    slopes = np.diff(table[:, : steps + 1])
-    at, rising = np.full(len(products), steps), np.arange(len(products))
+    slopes = np.diff(table[:, : steps + 1]).T
+    at, rising, columns = np.full(len(products), steps), np.arange(len(products)), np.ascontiguousarray(products.T)
     # Most patterns peak early, so each block of angles sees only the points still rising.
     for start in range(0, steps, _STEPS_AT_ONCE):
-        falling = products[rising] @ slopes[:, start : start + _STEPS_AT_ONCE] < -noise[rising, None]
-        first = falling.argmax(axis=1)
-        found = falling[np.arange(rising.size), first]
-        at[rising[found]] = start + first[found]
-        rising = rising[~found]
+        falling = slopes[start : start + _STEPS_AT_ONCE] @ columns < -noise[rising]
+        if (found := falling.any(axis=0)).any():
+            at[rising[found]] = start + falling.compress(found, axis=1).argmax(axis=0)
+            rising, columns = rising[~found], columns.compress(~found, axis=1)
         if not rising.size:
             break
     rows = np.ascontiguousarray(table.T)
-    offset, height = vertex(*(np.einsum("pt,pt->p", products, rows[at + shift]) for shift in (-1, 0, 1)))
+    offset, height = vertex(*(np.einsum("pt,pt->p", products, rows.take(at + shift, axis=0)) for shift in (-1, 0, 1)))
     lit = height > EMPTY * noise
     return np.where(lit, np.clip(at + offset, 0, steps) * 180 / steps, np.nan), np.where(lit, height, np.nan)

@@ -137,6 +137,19 @@ def test_every_small_metal_is_left_unsized(metal, loss, band):
     assert any("Fit from 320 nm" in remedies_of(each) for each in found.warnings) == bool(band)
 
 
+@pytest.mark.parametrize(("metal", "radius"), [("gold", 50), ("silver", 80)])
+def test_the_ligands_on_a_larger_metal_sphere_are_in_its_budget(metal, radius):
+    """A real shell of 1.5 nm, which the fit does not know of."""
+    wavelengths, outer = np.linspace(420, 800, 60), radius + 1.5
+    signal = efficiencies(
+        outer, wavelengths, 1.45, 1.33, radius / outer, material_named(metal).index(wavelengths)
+    ).q_ext
+    table = {"wavelength_nm": wavelengths, "signal": noisy(signal, 0.003)}
+    found, bare = (fit(table, material=metal, medium=1.33, fit_to_nm=200, medium_error=each) for each in (None, 5e-4))
+    assert found.well_determined and "surface" in rows(found) and "surface" not in rows(bare)
+    assert 4 * bare.radius_uncertainty_nm < abs(found.radius_nm - radius) < 2 * found.radius_uncertainty_nm
+
+
 def test_a_metal_sphere_that_is_truly_huge_is_no_colloid():
     wavelengths = np.linspace(400, 800, 30)
     signal = efficiencies(2500, wavelengths, material_named("gold").index(wavelengths), 1.33).q_ext

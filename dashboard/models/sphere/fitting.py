@@ -20,8 +20,8 @@ from physics.errors import InputError
 from physics.materials import material_named
 from physics.progress import Progress, stage, unwatched
 from physics.sphere import SIZE_PARAMETER_LIMITS, Layers
-from physics.sphere.fitting import Experiment, ExtinctionExperiment, PatternExperiment, Problem, SizeFit, Trial
-from physics.sphere.fitting._colloid import fit_allowing_for_colloids
+from physics.sphere.fitting import ExtinctionExperiment, PatternExperiment, Problem, SizeFit, Trial
+from physics.sphere.fitting._colloid import COAT_ERROR, fit_allowing_for_colloids, has_plasmon
 from physics.sphere.fitting.curves import MAX_SIZE_PARAMETER
 from physics.sphere.fitting.metal import HAISS_DEVIATION, Haiss, equally_good_radii, haiss_estimate
 
@@ -113,12 +113,13 @@ def fit_table(sample: Sample, progress: Progress = unwatched) -> SphereFit:
     names = [{"index_shift": "index", "width": spread_name}.get(each, each) for each in found.uncertainties.deviations]
     factors = {"radius_spread_percent": 100, "geometric_sigma": math.exp(best.width)}
     budget = budget.through(np.diag([factors.get(name, 1.0) for name in names]))
+    strained = {source.replace("surface", "medium"): offset for source, offset in found.verdict.strained.items()}
     unsettled = fit_cautions.unsettled(found, metal_radii)
     return SphereFit(
         **values,
         **budget_results(budget, [_UNCERTAINTIES.get(name, f"{name}_uncertainty") for name in names]),
         # What strains a colloid's index is its surface, which the doubts name.
-        residual_verdict=replace(found.verdict, strained={}) if is_colloid else found.verdict,
+        residual_verdict=replace(found.verdict, strained={} if is_colloid else strained),
         haiss_radius_nm=haiss.radius_nm if haiss and haiss.valid else None,
         haiss_radius_uncertainty_nm=HAISS_DEVIATION * haiss.radius_nm if haiss and haiss.valid else None,
         index_wavelength_nm=index_at if used.index_shifts else None,
@@ -221,7 +222,7 @@ def _problem(sample: Sample, points: Points, index: float, remarks: list[str]) -
             if sample.fit_to_nm > largest
             else {},
         )
-    return Problem(
+    problem = Problem(
         experiment=experiment,
         signal=points.signal,
         noise=np.ones(points.axis.size) if points.errors is None else points.errors,
@@ -232,18 +233,20 @@ def _problem(sample: Sample, points: Points, index: float, remarks: list[str]) -
         index_shifts=(sample.fit_index_from - index, sample.fit_index_to - index) if sample.fit_index else None,
         core_ratios=_CORE_RATIOS if free_core else None,
         widths=(0.0, _WIDEST[sizes.shape]) if sample.fit_spread else None,
-        errors=_errors(sample, experiment),
-    ).thinned(_MOST_POINTS)
+    )
+    return replace(problem, errors=_errors(sample, problem)).thinned(_MOST_POINTS)
 
 
-def _errors(sample: Sample, experiment: Experiment) -> dict[str, float]:
-    """Of each input that the fit holds."""
+def _errors(sample: Sample, problem: Problem) -> dict[str, float]:
+    """Of each input that the fit holds. A typed error of the medium is that of all around the spheres."""
+    experiment = problem.experiment
     index, pattern = error_of(sample, "index"), isinstance(experiment, PatternExperiment)
     return {
         "index": 0.0 if sample.fit_index else index,
         "core index": index if len(experiment.unit_sphere.sizes) > 1 else 0.0,
         "dispersion": 0.0 if pattern else _DISPERSION_SHARE * index,
         "medium": error_of(sample, "medium", float(experiment.medium_index.mean())),
+        "surface": COAT_ERROR if has_plasmon(problem) and sample.medium_error is None else 0.0,
         "calibration": error_of(sample, "calibration"),
         "angle": error_of(sample, "angle") if pattern else 0.0,
     }

@@ -19,6 +19,9 @@ from physics.sphere.fitting.problem import Problem
 _STRONGEST_DAMPING, _FIRST_DAMPING = 8 / 3, 2 / 3
 # Ligands and slightly oval shapes shift a plasmon to the red, as a denser medium would.
 _MEDIUM_SHIFTS, _FIRST_SHIFT = (-0.02, 0.12), 0.02
+# One standard deviation of that shift. A nanometre of ligands, 0.12 denser than water, fills a fourteenth of the field
+# around a sphere of radius 40 nm.
+COAT_ERROR = 0.01
 # Smaller clusters have no plasmon, and in larger spheres retardation outweighs the surface.
 _SMALLEST_NM, LARGEST_NM = 2.0, 100.0
 # A larger metal sphere has a flat spectrum at any radius. Polishing that takes seconds, so a colloid is tried first.

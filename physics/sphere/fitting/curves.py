@@ -128,12 +128,13 @@ class Experiment(ABC):
         """The experiment if a held input were off by this much.
 
         "index" is the outer layer's, and "core index" that of all others. "dispersion" is how much more the outer index
-        rises over an octave towards the blue. "calibration" is how many ppm longer all wavelengths are.
+        rises over an octave towards the blue. "calibration" is how many ppm longer all wavelengths are. What covers a
+        metal's "surface" acts as a denser medium.
         """
         sizes, indices, medium = self.unit_sphere.sizes, self.unit_sphere.indices.copy(), self.medium_index
         if source == "angle":
             return replace(self, axis=self.axis + offset)
-        if source == "medium":
+        if source in ("medium", "surface"):
             denser = 1 + offset / medium
             return replace(self, unit_sphere=Layers(sizes * denser, indices / denser), medium_index=medium + offset)
         if source == "calibration":

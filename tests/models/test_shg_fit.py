@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from dashboard.models import SHG
+from dashboard.models.shg.analyses import _nearest_molecule
 from dashboard.models.shg.tables import example_study
 from physics import InputError
 from physics.shg import susceptibility, tilt_average
@@ -88,6 +89,16 @@ def test_a_charged_bead_gives_its_molecules_tilt_whatever_the_slider_holds(tilt_
     fitted = model.replace(measurements=[noisy_table(model.replace(tilt_deg=tilt_deg), noise=0.003)]).fit()
     assert fitted.well_determined and abs(fitted.tilt_deg - tilt_deg) < 3 * fitted.tilt_uncertainty_deg < 6
     assert not freed or abs(fitted.surface_potential_mv + 50) < 3 * fitted.surface_potential_uncertainty_mv < 25
+
+
+@pytest.mark.parametrize("freed", [False, True])
+def test_the_nearest_molecule_keeps_the_size_and_sign_that_weigh_it_against_the_charge(freed):
+    truth = SHG(**LAYER, radius_nm=200, beta_zzz=-0.5, beta_zxx=-5, chi3_per_v=10, tilt_deg=20)
+    model = truth.replace(beta_xxz=2, fit_potential=freed, measurements=[noisy_table(truth, noise=0.003)])
+    before = model.fit()
+    after = model.replace(**_nearest_molecule(model, before)).fit()
+    assert after.well_determined and after.tilt_deg == pytest.approx(before.nearest_beta_tilt_deg, abs=3)
+    assert not freed or after.surface_potential_mv == pytest.approx(before.surface_potential_mv, rel=0.01)
 
 
 def test_an_untold_charge_is_noticed_and_its_button_mends_the_fit():

@@ -144,12 +144,12 @@ def _remarks(model: SHGInputs, tilts: Tilts | None, numbers: dict[str, Any], siz
         said.append(Caution(text, {"Charge the surface": {"double_layer": True}}))
     if size is not None:
         value = rounded(size.real, 3) + (f"{rounded(size.imag, 3, signed=True)}i" if size.imag else "")
-        follows = (
-            "The fitted potential is in proportion to it"
-            if model.fit_potential
-            else "That sets its weight against χ(3)"
-        )
+        follows = "That sets its weight against χ(3)."
+        if model.fit_potential:
+            follows = (
+                "The fitted potential is in proportion to it, and molecules on their heads would reverse its sign."
+            )
         said.append(
-            f"Patterns fix only ratios, so the largest part of χ(2) is taken to be the study's, {value}. {follows}."
+            f"Patterns fix only ratios, so the largest part of χ(2) is taken to be the study's, {value}. {follows}"
         )
     return said

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.models.shg.inputs import SFG_ONLY
 from dashboard.models.shg.model import PATH_TILTS_DEG, SHG
-from dashboard.models.shg.results import SHGResult
+from dashboard.models.shg.results import FitResult, SHGResult
 from dashboard.text import exact
 from physics.arrays import Real
 from physics.progress import Progress, unwatched
@@ -118,11 +118,23 @@ def close_up(model: SHG, fit: Fit) -> CloseUp:
 
 def typed(chi: Real, largest: complex = 1) -> dict[str, object]:
     """The inputs that set this (zzz, zxx, xxz) in place of the molecule's tilt, scaled to its `largest` component."""
-    values = [complex(largest * each) for each in (chi / chi[np.argmax(np.abs(chi))]).round(5)]
-    texts = [exact(each) if each.imag else float(f"{each.real:.5g}") + 0.0 for each in values]
     unused = ("tilt_deg", *(f"chi_{name}" for name in ("xyz", *SFG_ONLY)))
-    given = dict(zip(("chi_zzz", "chi_zxx", "chi_xxz"), texts, strict=True))
+    given = _components("chi", chi / chi[np.argmax(np.abs(chi))], largest)
     return {"susceptibility": "direct", **given, **{name: SHG.defaults()[name] for name in unused}}
+
+
+def _nearest_molecule(model: SHG, fit: FitResult) -> dict[str, object]:
+    """The inputs that set a fit's `nearest_beta`. Beside a charge, χ(2) keeps the size and sign that the fit took."""
+    assert fit.nearest_beta and fit.nearest_beta_tilt_deg is not None
+    beta = np.array(fit.nearest_beta)
+    chi = tensors.tilt_average(beta @ tensors.SHG_BASIS[:3], fit.nearest_beta_tilt_deg, model.tilt_spread_deg)
+    return molecular() | _components("beta", beta, fit.chi_size / max(chi[:3], key=abs) if fit.chi_size else 1)
+
+
+def _components(symbol: str, ratios: Real, size: complex) -> dict[str, object]:
+    values = [complex(size * each) for each in ratios.round(5)]
+    texts = [exact(each) if each.imag else float(f"{each.real:.5g}") + 0.0 for each in values]
+    return {f"{symbol}_{name}": text for name, text in zip(COMPONENTS, texts, strict=False)}
 
 
 def typed_at(x: float, y: float) -> dict[str, object]:

@@ -2,18 +2,23 @@
 
 import re
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from dashboard.models.inputs import Kind, Quantity
+from dashboard.views.base import Headline
 
 K = TypeVar("K", bound=Kind)
 
 _RADIUS = re.compile(r"\b([Rr])adi(us|i)\b")
+_STATED_RADIUS = re.compile(r"\bradius((?: of)? )(\d[\d.]*)(?= [nµ]m\b)")
+# Any number but the base of a power of ten.
+_NUMBER = re.compile(r"(?<!× )\b\d+(?:\.\d+)?")
 _HELP = "Twice the radius, which links and files keep."
 
 
-def is_size(kind: Kind) -> bool:
-    """Whether the input is a radius, a list of radii, or a step or error of one."""
+def is_size(kind: Kind | Headline) -> bool:
+    """Whether it is a radius, a list of radii, or a step or error of one."""
     return kind.unit in ("nm", "µm") and bool(_RADIUS.search(kind.label))
 
 
@@ -21,8 +26,19 @@ def shown_kind(kind: K, diameters: bool) -> K:
     """The input as the page shows and reads it."""
     if not (diameters and is_size(kind)):
         return kind
-    label = _RADIUS.sub(lambda word: "dD"[word[1] == "R"] + "iameter" + "s" * (word[2] == "i"), kind.label)
-    return replace(_doubled(kind), label=label, help=_HELP if _RADIUS.search(kind.help) else kind.help)
+    return replace(_doubled(kind), label=_renamed(kind.label), help=_HELP if _RADIUS.search(kind.help) else kind.help)
+
+
+def shown_number(number: Headline) -> Headline:
+    """With a radius restated as a diameter."""
+    if not is_size(number):
+        return number
+    return replace(number, label=_renamed(number.label), value=_NUMBER.sub(lambda each: _twice(each[0]), number.value))
+
+
+def shown_words(text: str, diameters: bool = True) -> str:
+    """With "radius 5 µm" and "a radius of 5 µm" restated."""
+    return _STATED_RADIUS.sub(lambda said: f"diameter{said[1]}{_twice(said[2])}", text) if diameters else text
 
 
 def shown_value(kind: Kind, value: Any, diameters: bool) -> Any:
@@ -33,6 +49,15 @@ def stored_value(kind: Kind, typed: object, diameters: bool) -> Any:
     """What was typed or dragged, as the study takes it. A refusal speaks of diameters where they are shown."""
     shown = shown_kind(kind, diameters)
     return typed if shown is kind else _scaled(shown.checked(f"“{shown.label}”", typed), 0.5)
+
+
+def _renamed(label: str) -> str:
+    return _RADIUS.sub(lambda word: "dD"[word[1] == "R"] + "iameter" + "s" * (word[2] == "i"), label)
+
+
+def _twice(digits: str) -> str:
+    """To the same decimal place."""
+    return f"{2 * Decimal(digits):f}"
 
 
 def _doubled(kind: K) -> K:

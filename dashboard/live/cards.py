@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from dashboard.live._family import Answer, Member, Table, members
+from dashboard.live._sizes import shown_number, shown_words
 from dashboard.live.jobs import explain
 from dashboard.live.wording import difference, labelled, labelled_notes
 from dashboard.models import LabModel
@@ -14,8 +15,9 @@ from dashboard.models._comparison import Compared, Comparison, comparison
 from dashboard.models.results import Result
 from dashboard.plots._traced import Curves, TracedPlot
 from dashboard.plots.base import Plot
+from dashboard.plots.curves import CurvePlot
 from dashboard.views import markup
-from dashboard.views.base import AnyCard, Drawn, Headline
+from dashboard.views.base import AnyCard, Changes, Drawn, Headline
 from physics.errors import InputError
 from physics.progress import Progress, unwatched
 
@@ -179,6 +181,11 @@ class LiveCard:
         if self.lacks_members(study):
             self.draw_members(study, {each.label: self.compute_member(each, progress) for each in study.family[1:]})
 
+    def tap(self, model: LabModel, x: float, y: float) -> Changes:
+        """The inputs that a click at these coordinates of the plot, as it is shown, sets."""
+        across, up = self.plot._stretch() if isinstance(self.plot, CurvePlot) else (1, 1)
+        return self.card.tap(model, x / across, y / up) if self.card else {}
+
     def left_out(self) -> list[str]:
         """Why some members of the family are not drawn."""
         reasons: dict[str, list[str]] = {}
@@ -202,12 +209,16 @@ class LiveCard:
 
     def _draw(self, card: AnyCard, computed: Computed) -> None:
         """The study itself comes last, since a card may keep what it drew."""
-        study, known = computed.study, {each.computed: each for each in self._pins}
+        study = computed.study
+        if card.comparison.diameters != study.compared.diameters:
+            self._pins, self.members, self.filled = [], {}, None
+        _prepare(card, study.compared)
+        known = {each.computed: each for each in self._pins}
         self._pins = [known.get(ghost) or self._sketched(ghost) for ghost in computed.ghosts]
         labels = [] if study.compared.varied in self.kind.ignores else [member.label for member in study.family]
         if self.members.keys() - labels or not labels:
             self.members, self.filled = {label: each for label, each in self.members.items() if label in labels}, None
-        drawn = card.draw(computed.data)
+        drawn = _told(card, computed.data)
         if isinstance(card.plot, TracedPlot) and card.compares:
             pins = [
                 (difference(each.computed.study.model, study.model, study.compared.diameters), curves)
@@ -223,7 +234,8 @@ class LiveCard:
         card = computed.card or self.card
         if computed.error or not card:
             return Sketched(computed, error=computed.error)
-        draw = partial(card.draw, computed.data)
+        _prepare(card, (self.card or card).comparison)
+        draw = partial(_told, card, computed.data)
         try:
             return Sketched(computed, *card.plot.capture(draw) if isinstance(card.plot, TracedPlot) else (None, draw()))
         except Exception as error:
@@ -258,6 +270,20 @@ class LiveCard:
             for name, value in one.model.values().items()
         )
         return same and one.provisional == other.provisional
+
+
+def _prepare(card: AnyCard, compared: Comparison) -> None:
+    card.comparison = compared
+    if isinstance(card.plot, CurvePlot):
+        card.plot._show_diameters(compared.diameters)
+
+
+def _told(card: AnyCard, data: object) -> Drawn:
+    """Draw, and tell of sizes as they are shown."""
+    drawn = card.draw(data)
+    if not card.comparison.diameters:
+        return drawn
+    return replace(drawn, reading=shown_words(drawn.reading), headline=list(map(shown_number, drawn.headline)))
 
 
 def family_table(

@@ -158,7 +158,7 @@ class LiveLab:
 
     def _tapped(self, live: LiveCard, event: Any) -> None:
         def apply() -> None:
-            if live.card and (changes := live.card.tap(self.model, event.x, event.y)):
+            if changes := live.tap(self.model, event.x, event.y):
                 self._on_tap(changes)
 
         if event.x is not None and event.y is not None:

@@ -36,7 +36,7 @@ def labelled_notes(html: Markup, model: type[LabModel]) -> Markup:
     return Markup(_NOTE.sub(lambda note: note[1] + str(escape(labelled(Markup(note[2]).unescape(), model))), str(html)))
 
 
-def difference(pinned: LabModel, present: LabModel, diameters: bool = False) -> str:
+def difference(pinned: LabModel, present: LabModel, diameters: bool = False, alike: str = "same study") -> str:
     """What sets the pinned study apart, such as "Radius 50 nm"."""
     parts = [
         settings(kind, (getattr(pinned, name), getattr(present, name)), diameters)[0]
@@ -44,7 +44,7 @@ def difference(pinned: LabModel, present: LabModel, diameters: bool = False) -> 
         if kind.is_setup and pinned.applies(name) and getattr(pinned, name) != getattr(present, name)
     ]
     more = len(parts) - _NAMED_DIFFERENCES
-    return ", ".join(parts[:_NAMED_DIFFERENCES]) + (f" and {more} more" if more > 0 else "") or "same study"
+    return ", ".join(parts[:_NAMED_DIFFERENCES]) + (f" and {more} more" if more > 0 else "") or alike
 
 
 def settings(kind: Kind, values: Sequence[object], diameters: bool = False) -> list[str]:

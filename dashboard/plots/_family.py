@@ -57,7 +57,9 @@ class FamilyTraces(Traces):
             source = self._source(wanted[row, key], f"{key} {row + 1}")
             self._lines[row, key] = self._renderer(self._glyph(key), source)
         self._study_items += [self._item("", self._glyph(), []) for _ in looks[len(self._study_items) :]]
-        self._series_items |= {key: self._item("", self._glyph(key), []) for key in names.keys() - self._series_items}
+        for key in names.keys() - self._series_items:
+            self._series_items[key] = self._item("", self._glyph(key), [])
+            self._series_items[key].name = "series"  # for assets/js/print.js
         self._label(looks, names)
         self._join()
         self._arrange()

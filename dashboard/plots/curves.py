@@ -16,6 +16,7 @@ from physics.arrays import Real
 
 # (x, y), or (x, y, error) for a series of points.
 Curve = tuple[ArrayLike, ...]
+_RADIUS, _DIAMETER = "Radius (", "Diameter ("
 
 
 def hover_number() -> CustomJSHover:
@@ -48,7 +49,7 @@ class CurvePlot(TracedPlot[tuple[Real, ...]]):
             self.figure.y_range.start = 0
         elif not log_y:
             self.figure.add_layout(Span(location=0, dimension="width", line_color=theme.AXIS, level="underlay"))
-        self._log_y, self._decades = log_y, decades
+        self._log_y, self._decades, self._diameters = log_y, decades, False
         self._bands: ColumnDataSource | None = None
         self._markers: list[Span] = []
         self._errors = any(each.points for each in series)
@@ -57,6 +58,8 @@ class CurvePlot(TracedPlot[tuple[Real, ...]]):
         super().__init__(series, ("low", "high") if self._errors else (), self._hover, (x_label, y_label))
 
     def set_labels(self, x_label: str, y_label: str) -> None:
+        if self._diameters:
+            x_label, y_label = (label.replace(_RADIUS, _DIAMETER) for label in (x_label, y_label))
         if (x_label, y_label) != self._own.axes:
             self._own.axes = x_label, y_label
             if not self._muted:
@@ -65,17 +68,22 @@ class CurvePlot(TracedPlot[tuple[Real, ...]]):
 
     def show(self, curves: Mapping[str, Curve], labels: Mapping[str, str] | None = None) -> None:
         """Draw these series, by key, and hide the rest. `labels` renames legend entries."""
-        self._show({key: tuple(np.asarray(part, dtype=float) for part in each) for key, each in curves.items()}, labels)
+        across, up = self._stretch()
+        shown = {
+            key: tuple(np.asarray(part, dtype=float) * (up if at else across) for at, part in enumerate(each))
+            for key, each in curves.items()
+        }
+        self._show(shown, labels)
 
     def mark(self, x: float | None) -> None:
         """A dashed vertical line, usually at the study's own value."""
-        self._own.mark = x
+        self._own.mark = x and x * self._stretch()[0]
         if not self._muted:
             self._draw_marks()
 
     def shade(self, ranges: Sequence[tuple[float, float]]) -> None:
         """Tint these intervals of x."""
-        data: Any = {"x0": [low for low, _ in ranges], "x1": [high for _, high in ranges]}
+        data: Any = {f"x{end}": [each[end] * self._stretch()[0] for each in ranges] for end in (0, 1)}
         if self._muted:
             return
         if self._bands:
@@ -89,6 +97,16 @@ class CurvePlot(TracedPlot[tuple[Real, ...]]):
             with growing(self.figure):
                 self._traces.bound(self.figure.x_range)
                 self.figure.renderers.append(renderer(self.figure, tint, self._bands, level="underlay"))
+
+    def _show_diameters(self, on: bool) -> None:
+        """From the next drawing on, an axis of radii shows them doubled."""
+        if on != self._diameters:
+            self._diameters = on
+            self.set_labels(*(label.replace(_DIAMETER, _RADIUS) for label in self._own.axes))
+
+    def _stretch(self) -> list[int]:
+        """What is shown over what was given, along x and y."""
+        return [2 if self._diameters and _DIAMETER in label else 1 for label in self._own.axes]
 
     def _draw(self) -> None:
         super()._draw()

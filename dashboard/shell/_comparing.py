@@ -57,17 +57,18 @@ class Comparing:
         self._page.command("closeDialog")
 
     def on_against(self, message: Message) -> None:
+        """Open the dialog on a headline number, or turn it to another."""
         shown, table = self._shown, self._shown.lab.table
-        numbers = [head for head, _ in table.rows] if table else shown.lab.headline
+        numbers = [each for each in ([head for head, _ in table.rows] if table else shown.lab.headline) if each.result]
         if number := next((each for each in numbers if each.result == message["result"]), None):
-            keys = [*shown.lab.view.keys_on(shown.tab), *shown.lab.view.key_controls]
-            axes = sorted(axes_of(shown.model), key=lambda axis: [*keys, axis[0]].index(axis[0]))
-            self._page.show_dialog(
-                f"{number.label} against…", macros("comparing").against(number, axes[:_OFFERED_AXES])
-            )
+            keys, kinds = [*shown.lab.view.keys_on(shown.tab), *shown.lab.view.key_controls], shown.model.kinds()
+            names = sorted(axes_of(shown.model), key=lambda name: [*keys, name].index(name))[:_OFFERED_AXES]
+            axes = {name: shown_kind(kinds[name], shown.compared.diameters).label for name in names}
+            self._page.show_dialog("Plot a number", macros("comparing").against(numbers, number, axes))
 
     def on_plot_against(self, message: Message) -> None:
         self._page.command("closeDialog")
+        self._shown.sweep.comparison = self._shown.compared
         self._shown.sweep.plot_against(self._shown.model, message["result"], message["name"])
         self._shown.go(replace(self._shown.place, view="sweep"))
 

@@ -14,6 +14,7 @@ from dashboard.exports.snippet import python_snippet
 from dashboard.exports.tables import card_csv, study_record
 from dashboard.links import Link
 from dashboard.live.jobs import FILE_POOL, SLOW_POOL, LatestJobQueue, explain
+from dashboard.live.wording import difference
 from dashboard.models import LabModel
 from dashboard.models._comparison import Comparison
 from dashboard.models.measurements import MeasurementsKind
@@ -68,7 +69,11 @@ class Actions:
         self._open(replace(address, place=replace(address.place, present=self.shown.place.present)), notices)
 
     def on_set(self, message: Message) -> None:
+        """A button may set inputs that are out of sight, so it says which."""
+        before = self.shown.model
         self.shown.change(message["values"], message.get("edit"))
+        if "edit" not in message and (said := difference(self.shown.model, before, self.shown.compared.diameters, "")):
+            self.page.command("toast", text=f"Now in the study: {said}", seconds=4)
 
     def on_reveal(self, message: Message) -> None:
         if self.shown.lab.reveal(message["cards"]):

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from dashboard import links
 from dashboard.content import Figure, TourStep, content
-from dashboard.live._sizes import shown_kind, stored_value
+from dashboard.live._sizes import shown_kind, shown_words, stored_value
 from dashboard.live.lab import LiveLab
 from dashboard.live.wording import labelled
 from dashboard.models import LABS, LabModel
@@ -57,6 +57,7 @@ class LabPage:
         self._packed: dict[str, Any] | None = None
         self._synced: object = None
         self._laid_out: object = None
+        self._numbers: object = None
         self._parts: Any = macros("lab")
 
         page.put("nav", macros("frame").nav([content(lab) for lab in LABS], self.model.lab))
@@ -226,8 +227,10 @@ class LabPage:
         self.frames.update()
         self._show_study()
         page.put("guide", self._guide())
-        page.put("headline", self._parts.headline(lab.headline, lab.table, live=True))
-        page.put("sketch", solved.sketch if solved else "")
+        if (numbers := (lab.headline, lab.table)) != self._numbers:
+            self._numbers = numbers
+            page.put("headline", self._parts.headline(*numbers, live=True))
+        page.put("sketch", Markup(shown_words(solved.sketch, self.compared.diameters)) if solved else "")
         for name, uses in solved.materials.items() if solved else ():
             page.put(f"info-{name}", macros("uploads").material_info(uses))
         refusals = (each.error for each in self._refused.values())

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
+from dashboard._units import split_unit
+from dashboard.live._sizes import is_size, shown_kind
 from dashboard.live.jobs import SLOW_POOL, Job, LatestJobQueue, explain
 from dashboard.live.wording import labelled
 from dashboard.models import LabModel
@@ -18,10 +20,10 @@ from dashboard.models.materials import MaterialKind
 from dashboard.models.results import Result
 from dashboard.shell.page import Message, Page
 from dashboard.sweeps.drawing import SweepPlot, with_unit
-from dashboard.sweeps.grid import Axis, Grid, Point, can_sweep
+from dashboard.sweeps.grid import Axis, Grid, Point, _Members, can_sweep
 from dashboard.sweeps.workers import cores, local_pool, solve_in_order
 from dashboard.templates import macros
-from dashboard.text import exact, quoted, rounded
+from dashboard.text import exact, quoted, read_real, rounded
 from dashboard.views import lab_view
 from dashboard.views.base import Card, Drawn
 from physics.errors import InputError
@@ -43,11 +45,11 @@ def _shared_pool() -> Executor:
     return local_pool(_WORKERS, niceness=10)
 
 
-def axes_of(model: LabModel) -> list[tuple[str, str]]:
-    """The name and label of each input that this study can be swept over, its key controls first."""
+def axes_of(model: LabModel) -> list[str]:
+    """The inputs that this study can be swept over, its key controls first."""
     view, kinds = lab_view(model.lab), model.kinds()
     names = dict.fromkeys([*view.keys_on(view.tab_for(model)), *kinds])
-    return [(name, kinds[name].label) for name in names if can_sweep(kinds[name]) and model.applies(name)]
+    return [name for name in names if can_sweep(kinds[name]) and model.applies(name)]
 
 
 def _grouped_outputs(result: type[Result]) -> dict[str, list[tuple[str, str]]]:
@@ -65,7 +67,7 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
     """Unlike a lab's cards it runs only when asked, and keeps showing the study it was run on."""
 
     key = "sweep"
-    title = "Sweep a result over one or two parameters"
+    title = "A result against one or two inputs"
     shape = "wide"
     compares = False
 
@@ -78,8 +80,8 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
         self._cancelled = threading.Event()
         self._switched: dict[str, object] = {}
         self._running = False
-        self._in_link = False
-        self._reading = "Choose a result and a range, then run. The other parameters stay as they are now."
+        self._in_link = self._drawn_as_diameters = False
+        self._reading = "Choose a result and a range, then run. The other inputs stay as they are now."
 
     def attach(self, page: Page, on_change: Job) -> None:
         self._page, self._on_change = page, on_change
@@ -120,7 +122,7 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
     def draw(self, data: tuple[LabModel, Result]) -> Drawn:
         self._model, result = data
         self._undefined = {name for name, value in result.flat().items() if value is None}
-        names = [name for name, _ in axes_of(self._model)]
+        names = axes_of(self._model)
         if self._form.get("x") not in names:
             defined = (name for name in result.flat_outputs() if name not in self._undefined)
             output = lab_view(self._model.lab).swept_output or next(defined)
@@ -128,6 +130,8 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
         if self._form["y"] not in names:
             self._form["y"] = ""
         self._show_form()
+        if self._grid and not self._running and self.comparison.diameters != self._drawn_as_diameters:
+            self._redraw()
         return Drawn("", Markup(macros("sweep").regions()))
 
     def exported_study(self, shown: LabModel) -> LabModel:
@@ -149,7 +153,7 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
 
     def plot_against(self, model: LabModel, output: str, name: str = "") -> None:
         """Sweep a headline's result over values of the input `name` near the study's. Without one, only choose it."""
-        names = [each for each, _ in axes_of(model)]
+        names = axes_of(model)
         if output not in model.result_type.flat_outputs() or (name and name not in names):
             raise InputError(f"this study has no sweep of {quoted(output)} against {quoted(name)}")
         self._model, self._undefined, self._in_link = model, None, True
@@ -160,7 +164,8 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
 
     def on_sweep_typed(self, message: Message) -> None:
         """The form is not sent back, which would replace the button that the visitor is about to press."""
-        self._form, self._in_link = {key: str(value)[:100] for key, value in message["form"].items()}, True
+        self._form = self._resized({key: str(value)[:100] for key, value in message["form"].items()}, 0.5)
+        self._in_link = True
         self._on_change()
 
     def on_sweep(self, message: Message) -> None:
@@ -182,7 +187,14 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
         try:
             self._switched = self._needs()
             model = self._model.replace(**self._switched)
-            grid = Grid(model, tuple(self._axis(slot) for slot in "xy" if self._form[slot]))
+            axes, varied, values = (
+                [self._axis(slot) for slot in "xy" if self._form[slot]],
+                self.comparison.varied,
+                self.comparison.values,
+            )
+            if values[1:] and model.applies(varied) and not axes[1:] and varied != axes[0].name:
+                axes.append(_Members(varied, 0, len(values) - 1, len(values), values=values))
+            grid = Grid(model, tuple(axes))
             if grid.size > MAX_PAGE_POINTS or any(axis.count < 2 or axis.start == axis.stop for axis in grid.axes):
                 raise InputError(
                     f"the page sweeps two or more different values an axis and {MAX_PAGE_POINTS:,} points in all, "
@@ -222,6 +234,15 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
         }
         return {slot + key: value for key, value in fields.items()}
 
+    def _resized(self, form: Mapping[str, str], factor: float) -> dict[str, str]:
+        """Between the radii that the form keeps and the diameters that it may show."""
+        resized, kinds = dict(form), self._model.kinds()
+        for key in "x_start", "x_stop", "y_start", "y_stop":
+            kind, (number, unit) = kinds.get(form.get(key[0], "")), split_unit(form.get(key, ""))
+            if self.comparison.diameters and kind and is_size(kind) and (size := read_real(number)):
+                resized[key] = f"{exact(factor * size)} {unit}".strip()
+        return resized
+
     def _span_text(self, slot: str) -> str:
         span = ":".join(self._form.get(f"{slot}_{part}", "") for part in ("start", "stop", "count"))
         return span + (":log" if self._form.get(f"{slot}_log") else "")
@@ -255,23 +276,24 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
 
     def _redraw(self, error: str = "") -> None:
         grid, points, output = self._grid, self._points, self._form["output"]
+        diameters = self._drawn_as_diameters = self.comparison.diameters
 
         def job() -> None:
             try:
                 assert grid
-                self._page.later(
-                    functools.partial(self._show_plot, SweepPlot(grid, points, output), grid, points, error)
-                )
+                plot = SweepPlot(grid, points, output, diameters)
+                self._page.later(functools.partial(self._show_plot, plot, grid, points, output, error))
             except Exception as failure:
                 self._page.later(functools.partial(self._show_status, error=str(explain(failure))))
 
         self._show_status(done=len(points), total=len(points))
         self._drawing.request(lambda: job)
 
-    def _show_plot(self, plot: SweepPlot, grid: Grid, points: Sequence[Point], error: str) -> None:
-        self.plot = plot
+    def _show_plot(self, plot: SweepPlot, grid: Grid, points: Sequence[Point], output: str, error: str) -> None:
+        self.plot, unit = plot, grid.model.result_type.flat_outputs()[output].unit
+        unit = f" {unit}" if unit not in ("", "°") else unit
         known = plot.values[np.isfinite(plot.values)]
-        span = f"runs from {rounded(known.min())} to {rounded(known.max())}" if known.size else "is undefined"
+        span = f"runs from {rounded(known.min())} to {rounded(known.max())}{unit}" if known.size else "is undefined"
         extent = f"all {grid.size:,}" if len(points) == grid.size else f"the first {len(points):,} of {grid.size:,}"
         self._reading = f"The result {span} over {extent} points."
         kinds = grid.model.kinds()
@@ -289,13 +311,13 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
         self._on_change()
 
     def _show_form(self) -> None:
-        kinds = self._model.kinds()
+        kinds = {name: shown_kind(kind, self.comparison.diameters) for name, kind in self._model.kinds().items()}
         inputs: dict[str, list[tuple[str, str]]] = {}
         for name in (name for name in kinds if can_sweep(kinds[name]) and self._model.applies(name)):
             unit = "index" if isinstance(kinds[name], MaterialKind) else kinds[name].unit
             inputs.setdefault(kinds[name].group or "Other", []).append((name, with_unit(kinds[name].label, unit)))
         outputs = _grouped_outputs(self._model.result_type)
-        self._page.put("sweep-form", macros("sweep").form(self._form, outputs, inputs))
+        self._page.put("sweep-form", macros("sweep").form(self._resized(self._form, 2), outputs, inputs))
         if not self._running:
             self._show_status()
 

@@ -10,9 +10,11 @@ import numpy as np
 from bokeh.document import Document
 from bokeh.models.annotations.legends import ColorBar, LegendItem
 
+from dashboard.live._sizes import shown_kind, shown_value
+from dashboard.live.wording import settings
 from dashboard.plots import theme
 from dashboard.plots.base import Columns, Plot, add_legend, finite_range, style, style_color_bar
-from dashboard.sweeps.grid import Grid, Point
+from dashboard.sweeps.grid import Grid, Point, _Members
 
 # HoloViews keeps its options in global stores.
 _rendering = threading.Lock()
@@ -29,13 +31,14 @@ def with_unit(label: str, unit: str) -> str:
 class SweepPlot(Plot):
     """One output against the grid's one or two axes. `points` may stop short; a failed one is a cross."""
 
-    def __init__(self, grid: Grid, points: Sequence[Point], output: str) -> None:
-        outputs, kinds = grid.model.result_type.flat_outputs(), grid.model.kinds()
+    def __init__(self, grid: Grid, points: Sequence[Point], output: str, diameters: bool = False) -> None:
+        outputs, kinds = grid.model.result_type.flat_outputs(), [grid.model.kinds()[axis.name] for axis in grid.axes]
         column = list(outputs).index(output)
-        labels = [with_unit(kinds[axis.name].label, kinds[axis.name].unit) for axis in grid.axes]
+        labels = [with_unit(shown_kind(kind, diameters).label, kind.unit) for kind in kinds]
         self._label = with_unit(outputs[output].label, outputs[output].unit)
         self._is_map = len(grid.axes) > 1 and grid.axes[1].count > _MOST_CURVES
-        self._inputs = np.array([grid.inputs(index) for index in range(grid.size)], dtype=float).T
+        inputs = np.array([grid.inputs(index) for index in range(grid.size)], dtype=float).T
+        self._inputs = np.array([shown_value(kind, row, diameters) for kind, row in zip(kinds, inputs, strict=True)])
         self.values = np.full(grid.size, np.nan)
         self.values[: len(points)] = np.array([point.outputs[column] for point in points], dtype=float)
         self._columns: dict[str, Any] = dict(zip(labels, self._inputs[:, : len(points)], strict=True)) | {
@@ -43,11 +46,24 @@ class SweepPlot(Plot):
             "Warnings": [point.warnings for point in points],
             "Error": [point.error for point in points],
         }
+        second = grid.axes[-1]
+        values = (
+            second.values if isinstance(second, _Members) else inputs[-1, : min(second.count, _MOST_CURVES)].tolist()
+        )
+        names = settings(kinds[-1], values, diameters)
+        if isinstance(second, _Members):
+            texts = [
+                shown_value(kinds[-1], each, diameters) if isinstance(each, float) else name
+                for each, name in zip(values, names, strict=True)
+            ]
+            self._columns[labels[-1]] = [texts[round(point.inputs[-1])] for point in points]
         with _rendering:
-            self.figure = style(self._render(grid, labels, [point for point in points if point.error]))
-        for axis, drawn in zip(grid.axes[: 1 + self._is_map], (self.figure.xaxis, self.figure.yaxis), strict=False):
+            failed = [(self._inputs[:, at], point.error) for at, point in enumerate(points) if point.error]
+            self.figure = style(self._render(grid, labels, failed))
+        drawn_axes = (self.figure.xaxis, self.figure.yaxis)[: 1 + self._is_map]
+        for axis, values, drawn in zip(grid.axes, self._inputs, drawn_axes, strict=False):
             # Over a decade or two Bokeh spaces logarithmic ticks evenly in value, which leaves most of the axis bare.
-            low, high = sorted((axis.start, axis.stop))
+            low, high = values.min(), values.max()
             if axis.log and low > 0 and 5 <= high / low <= 300:
                 decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
                 drawn.ticker = [each * 10.0**decade for decade in decades for each in (1, 2, 5)]
@@ -56,22 +72,15 @@ class SweepPlot(Plot):
             bar.title = textwrap.fill(self._label, _LONGEST_LINE)
         if not self._is_map:
             self.figure.yaxis.axis_label = textwrap.fill(self._label, _LONGEST_LINE)
-            self._name_curves(grid)
+        if len(grid.axes) > 1 and not self._is_map:
+            # Each curve is a line and then its dots.
+            curves = {name: self.figure.renderers[2 * at : 2 * at + 2] for at, name in enumerate(names)}
+            add_legend(self.figure, [LegendItem(label={"value": name}, renderers=own) for name, own in curves.items()])
 
     def columns(self) -> Columns:
         return self._columns
 
-    def _name_curves(self, grid: Grid) -> None:
-        if len(grid.axes) > 1:
-            kind, values = grid.model.kinds()[grid.axes[1].name], self._inputs[1, : grid.axes[1].count]
-            names = [f"{value:.4g} {kind.unit}".replace(" °", "°").replace("-", "−").strip() for value in values]
-            names[0] = f"{kind.label} {names[0]}"
-            # Each curve is a line and then its dots.
-            drawn = [self.figure.renderers[at : at + 2] for at in range(0, 2 * len(names), 2)]
-            items = [LegendItem(label={"value": name}, renderers=own) for name, own in zip(names, drawn, strict=True)]
-            add_legend(self.figure, items)
-
-    def _render(self, grid: Grid, labels: list[str], failed: list[Point]) -> Any:
+    def _render(self, grid: Grid, labels: list[str], failed: list[tuple[Any, str]]) -> Any:
         import holoviews as hv
         import holoviews.plotting.bokeh
 
@@ -92,7 +101,7 @@ class SweepPlot(Plot):
                 curves.append(hv.Curve((x, values), axes[0], value).opts(color=color, line_width=2.2, **shared))
                 curves.append(hv.Scatter(curves[-1]).opts(color=color, size=4, **shared))
             drawn = hv.Overlay(curves).opts(show_legend=False, padding=(0.02, 0.08), backend="bokeh")
-            crosses = hv.Points([(p.inputs[0], low, p.error) for p in failed], [axes[0], value], "Refused")
+            crosses = hv.Points([(at[0], low, error) for at, error in failed], [axes[0], value], "Refused")
         else:
             shape = [axis.count for axis in grid.axes]
             x, y = (
@@ -109,7 +118,7 @@ class SweepPlot(Plot):
             )
             drawn = hv.QuadMesh((x, y, self.values.reshape(shape).T), axes, value)
             drawn.opts(colorbar=True, line_alpha=0, clipping_colors={"NaN": "transparent"}, **colours, **shared)
-            crosses = hv.Points([(*p.inputs, p.error) for p in failed], axes, "Refused")
+            crosses = hv.Points([(*at, error) for at, error in failed], axes, "Refused")
         if failed:
             drawn *= crosses.opts(marker="x", size=8, line_width=2, color=theme.RED, **shared)
         return hv.renderer("bokeh").get_plot(drawn, doc=Document()).state

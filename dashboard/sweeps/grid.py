@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 from dashboard import study
 from dashboard._units import split_unit, unit_named
 from dashboard.models import LabModel
-from dashboard.models.inputs import Kind, OptionalQuantity, Quantity
+from dashboard.models.inputs import Checked, Kind, OptionalQuantity, Quantity
 from dashboard.models.materials import MaterialKind
 from dashboard.text import exact, quoted, read_real, unknown_name
 from physics.errors import InputError
@@ -78,6 +78,13 @@ class Axis:
 
 
 @dataclass(frozen=True)
+class _Members(Axis):
+    """The checked values of a family, which may be of any kind. The axis runs over their places in the list."""
+
+    values: tuple[Any, ...] = ()
+
+
+@dataclass(frozen=True)
 class Point:
     """One row: the axes' values, then every output of the lab, or the reason there are none."""
 
@@ -100,7 +107,8 @@ class Grid:
         if len({axis.name for axis in self.axes}) < len(self.axes):
             raise InputError("each axis of a sweep must be a different parameter")
         for axis in self.axes:
-            self._check(axis)
+            if not isinstance(axis, _Members):
+                self._check(axis)
         if self.size > MAX_GRID_POINTS:
             raise InputError(f"the sweep has {self.size:,} points; the limit is {MAX_GRID_POINTS:,}")
 
@@ -131,9 +139,11 @@ class Grid:
 
     def _point(self, inputs: tuple[float, ...]) -> Point:
         try:
-            result = self.model.replace(
-                **{axis.name: value for axis, value in zip(self.axes, inputs, strict=True)}
-            ).solve()
+            changes = {
+                axis.name: Checked(axis.values[round(value)]) if isinstance(axis, _Members) else value
+                for axis, value in zip(self.axes, inputs, strict=True)
+            }
+            result = self.model.replace(**changes).solve()
         except Exception as error:  # One point must never end a long sweep, whatever the cause.
             reason = str(error) if isinstance(error, InputError) else f"unexpected {type(error).__name__}: {error}"
             return Point(inputs, (None,) * len(self.model.result_type.flat_outputs()), "", reason)

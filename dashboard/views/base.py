@@ -8,6 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.models import LabModel
+from dashboard.models._comparison import NOTHING
 from dashboard.models.results import Result
 from dashboard.plots.base import Columns, Plot
 from dashboard.text import unknown_name
@@ -69,6 +70,9 @@ class Card(Generic[M, R, T]):
         reported: False for a card that only leads somewhere else, which a report leaves out.
         compares: False for a card whose curves take no pins and no family.
         buttons: Label, and a quick function from the model to the inputs that a press sets.
+
+    `comparison` is set before each drawing, and few cards need it: `dashboard.live` adds the pins and the family, and
+    restates as diameters the axes, headline numbers and readings that name a radius.
     """
 
     key: ClassVar[str]
@@ -84,6 +88,7 @@ class Card(Generic[M, R, T]):
     buttons: ClassVar[Mapping[str, Callable[[Any], Changes]]] = {}
 
     plot: Plot | None = None
+    comparison = NOTHING
 
     def __init__(self, model: M) -> None:
         """Build `self.plot`, without data."""

@@ -1,9 +1,10 @@
-"""What a first screen holds at 1440 × 900, and that the four things the product is for are one click away."""
+"""What a first screen holds at 1440 and 390 px, and that the four things the product is for are one click away."""
 
 import pytest
 
 from dashboard.content import content
 from dashboard.models import LABS
+from tests.browser.harness import LAPTOP, PHONE
 
 # Whatever can be pressed, typed in or dragged, and the words outside plots and the scene, as far as they are in view.
 COUNT = """() => {
@@ -23,13 +24,15 @@ COUNT = """() => {
 }"""
 # Controls, tabs and words by the same count in release 0.1.0.
 TOO_MANY = {"sphere": (38, 7, 278), "wgm": (41, 9, 286), "droplet": (47, 10, 263), "shg": (43, 8, 301)}
+TOO_MANY_ON_A_PHONE = {"sphere": (22, 7, 129), "wgm": (26, 9, 155), "droplet": (24, 10, 138), "shg": (21, 8, 158)}
 
 
 @pytest.mark.parametrize("lab", LABS)
 def test_a_first_screen_is_calm_and_its_data_are_larger_than_its_scene(visit, lab):
-    page = visit(content(lab).entrance).page
-    counts = page.evaluate(COUNT)
-    assert all(count < limit for count, limit in zip(counts, TOO_MANY[lab], strict=True)) and counts[1] <= 6, counts
+    for device, limits in (PHONE, TOO_MANY_ON_A_PHONE), (LAPTOP, TOO_MANY):
+        page = visit(content(lab).entrance, device).page
+        counts = page.evaluate(COUNT)
+        assert all(count < limit for count, limit in zip(counts, limits[lab], strict=True)) and counts[1] <= 6, counts
     plot, scene = (page.locator(each).bounding_box() for each in ("#card-0 .plot", "miescope-scene"))
     assert plot["width"] * plot["height"] > scene["width"] * scene["height"]
 

@@ -1,5 +1,7 @@
 """Families, several pins and "Plot against…" on the page."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -74,12 +76,17 @@ def test_several_pins_are_kept(visit):
     assert lines(app.press("Unpin all 2")) == ["Extinction", "Scattering", "Absorption"]
 
 
-def test_a_headline_number_is_plotted_against_an_input(visit):
-    app = visit("lab=droplet&radius_um=1").press("Plot Force along beam against…")
-    app.page.locator("dialog").get_by_role("button", name="Radius", exact=True).click()
-    expect(app.page.locator("[data-region=sweep-status]")).to_contain_text("all", timeout=120_000)
-    header = csv_header(app.settle())
-    assert header.startswith("Radius (µm)") and "z (pN)" in header and "view=sweep" in app.link()
+def test_a_familys_number_is_plotted_against_the_diameter_while_the_link_keeps_radii(visit):
+    app = visit("lab=sphere&vary.material=gold,silver&diameters=1").press("Plot Scattering Q against…")
+    expect(app.press("Diameter").page.locator("[data-region=sweep-status]")).to_contain_text("all 62", timeout=120_000)
+    last = app.download(app.page.get_by_role("button", name="CSV").click).decode().splitlines()[-1].split(",")
+    assert last[:2] == ["400.0", "Material silver"]
+    assert rounded(float(last[2])) == scattering(radius_nm=200, material="silver")
+    app.page.locator("#sweep-x-stop").fill("0.3 µm")
+    app.page.locator("#sweep-x-stop").blur()
+    expect(app.page).to_have_url(re.compile(r"sweep.x=radius_nm:20:0.15"))
+    app.page.locator("#key-radius_nm-swap").click()
+    expect(app.page.locator("#sweep-x-stop")).to_have_value("0.15 µm")
 
 
 def test_a_published_page_keeps_its_family(browser, tmp_path):

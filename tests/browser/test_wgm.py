@@ -53,10 +53,10 @@ def test_a_refused_sensor_is_two_presses_from_an_answer(visit):
 def test_a_protein_is_seen_at_the_tip_and_lost_at_the_waist(visit):
     params = next(each.params for each in content("wgm").presets if each.id == "protein_on_rod")
     app = visit(links.query(WGM(**params)))
-    assert float(app.headline()["Signal to noise"]) > 3
+    assert float(app.headline()["Signal/noise"]) > 3
     app.page.mouse.move(*(tip := centre_of(app.page, "analyte")))
     app.page.mouse.down()
     app.page.mouse.move(centre_of(app.page, "particle")[0], tip[1] - 30, steps=4)
     app.page.mouse.up()
     app.settle()
-    assert 60 < float(app.value("analyte_angle_deg")) < 120 and float(app.headline()["Signal to noise"]) < 1
+    assert 60 < float(app.value("analyte_angle_deg")) < 120 and float(app.headline()["Signal/noise"]) < 1

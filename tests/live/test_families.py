@@ -1,6 +1,8 @@
 """Families of curves and several pins: typed, linked, drawn and tabled. The page's side is in tests/browser."""
 
 import json
+import pickle
+import re
 
 import numpy as np
 import pytest
@@ -12,12 +14,16 @@ from dashboard.exports.standalone import applicable_cards, drawn_card
 from dashboard.exports.tables import plot_csv
 from dashboard.files.materials import read_material
 from dashboard.links import Link
-from dashboard.live.cards import draw_card
+from dashboard.live._sizes import shown_number
+from dashboard.live.cards import LiveCard, Study, draw_card
 from dashboard.models import LABS, SHG, Droplet, Sphere, model_class
 from dashboard.models._comparison import Comparison, typed_values
 from dashboard.plots import theme
 from dashboard.plots._traced import TracedPlot
 from dashboard.shell.address import Address
+from dashboard.sweeps.grid import Axis, Grid, _Members
+from dashboard.views import lab_view
+from dashboard.views.base import Headline
 from physics import InputError
 
 RADII = {"radius_nm": [10, 20, 30, 40]}
@@ -93,6 +99,40 @@ def test_where_the_curves_are_alike_the_family_is_in_the_marks():
 
 def test_a_family_goes_to_the_first_curve_plot_where_the_main_plot_is_a_map():
     assert legend(miescope.figure(SHG(), vary={"tilt_deg": [10, 40]}))[0].endswith("10°")
+
+
+def test_diameters_double_an_axis_of_radii_with_its_mark_its_reading_and_its_clicks():
+    model = Sphere(scan="radius", scan_to_radius_nm=100)
+    live, shown = LiveCard(lab_view("sphere").card("spectrum")), []
+    for diameters in False, True, False:
+        study = Study(model, Comparison((model.replace(medium=1),), diameters=diameters))
+        live.draw(live.compute(study, model.solve()))
+        mark = next(each.location for each in live.plot.figure.renderers if hasattr(each, "location"))
+        peak = re.search(r"a (\w+) of ([\d.]+) nm", live.drawn.reading)
+        ends = {name: each[-1] for name, each in live.card.columns().items() if "(nm)" in name}
+        shown.append((ends, mark, peak[1], float(peak[2]) / mark, live.tap(model, mark, 1)))
+    radii, diameters, again = shown
+    assert again == radii and diameters[3:] == radii[3:] and radii[4] == {"radius_nm": 50}
+    assert diameters[:3] == ({name.replace("Radius", "Diameter"): 200 for name in radii[0]}, 100, "diameter")
+
+
+@pytest.mark.parametrize(
+    ("label", "radius", "diameter"),
+    [
+        ("Radius", "5.2360 ± 0.0062", "10.4720 ± 0.0124"),
+        ("Effective radius", "(1.20 ± 0.11) × 10⁵", "(2.40 ± 0.22) × 10⁵"),
+        ("Shell thickness", "20 ± 1", "20 ± 1"),
+    ],
+)
+def test_a_fitted_radius_heads_the_page_as_a_diameter(label, radius, diameter):
+    shown = shown_number(Headline(label, radius, "nm"))
+    assert (shown.label.lower(), shown.value) == (label.lower().replace("radius", "diameter"), diameter)
+
+
+def test_a_sweep_takes_a_family_of_any_kind_to_its_workers():
+    family = _Members("material", 0, 1, 2, values=("gold", FILM))
+    points, _ = pickle.loads(pickle.dumps(Grid(Sphere(), (Axis("radius_nm", 10, 20, 2), family)))).solve(0, 4)
+    assert points[3].outputs == tuple(Sphere(radius_nm=20, material=FILM).solve().flat().values())
 
 
 def test_several_pins_are_told_apart():

@@ -20,7 +20,7 @@ _SNAP = (0.008, 0.02)
 
 class ForceCurve(Card[Droplet, DropletResult, tuple[Droplet, RadiusScan]]):
     key = "force"
-    title = "Force against radius"
+    title = "Force against size"
     controls = ("beam", "arrangement", "scan_from_um", "scan_to_um")
     ignores = all_but("scan_from_um", "scan_to_um")
     costly = True
@@ -61,18 +61,18 @@ class ForceCurve(Card[Droplet, DropletResult, tuple[Droplet, RadiusScan]]):
         if pulling:
             reading = (
                 f"The light pulls the {model.noun()} backwards in the shaded range{'s' * (len(pulling) > 1)}, "
-                f"hardest at {rounded(radius[total.argmin()])} µm with {rounded(total.min(), 3)} pN."
+                f"hardest at a radius of {rounded(radius[total.argmin()])} µm with {rounded(total.min(), 3)} pN."
             )
         elif total.any():
             reading = (
-                f"The light pushes the {model.noun()} at every radius shown, with up to {rounded(total.max(), 3)} pN."
+                f"The light pushes the {model.noun()} at every size shown, with up to {rounded(total.max(), 3)} pN."
             )
         else:
             cause = "" if model.arrangement == "single" else ": the two beams cancel"
             reading = f"There is no force along the beam{cause}."
         dotted = bool(scan.resonances_um.size)
         guide = markup.notes(["A dot marks a resonance narrower than the sampling."] * dotted)
-        guide += markup.hint("Click to set the radius" + ", or a dot to land on it exactly" * dotted + ".")
+        guide += markup.hint("Click to set the size" + ", or a dot to land on it exactly" * dotted + ".")
         missing = (
             f"{scan.undrawn} resonances in this range are too many or too sharp to draw, and the force on them may "
             "differ from the curve. A narrower range draws all up to Q = 10¹³."

@@ -231,7 +231,8 @@ def _headline(fit: FitResult) -> list[Headline]:
         return headline(fit, fit.estimates())
     miss = f"{degrees(fit.nearest_tilt_deg)}, {rounded(fit.tilt_miss_sigmas, 2)}σ off"
     help = "No tilt of this molecule gives the measured ratios. Type your own molecule's β."
-    return [Headline("No tilt fits; nearest", miss, help=help), *headline(fit, fit.estimates()[:2])]
+    *ratios, verdict = headline(fit, fit.estimates()[:2])
+    return [Headline("No tilt fits; nearest", miss, help=help), *ratios, replace(verdict, label="χ(2) determined")]
 
 
 def _scaled(channel: Channel, peak: float, lift: float) -> Channel:

@@ -77,4 +77,7 @@ def _tensor(result: SHGResult) -> Headline:
     if not result.chi[:3].any():
         return Headline("χ(2)", "purely chiral" if result.chi.any() else "0", help="It changes sign in a mirror.")
     value = "complex" if result.ternary_xy is None else proportion(result.chi[:3].tolist(), 2)
-    return Headline("χ zzz : zxx : xxz", value, help="The surface's three responses, χ(2).")
+    # The largest is 1 by definition, so the next one is plotted.
+    second = ("zzz", "zxx", "xxz")[np.argsort(-np.abs(result.chi[:3]), kind="stable")[1]]
+    help = f"The surface's three responses, χ(2). A plot follows {second} over the largest."
+    return Headline("χ zzz : zxx : xxz", value, help=help, result=f"chi_ratios[{second}]")

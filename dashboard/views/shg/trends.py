@@ -97,6 +97,7 @@ class Ratio(TrendCard):
         if np.isnan(ratio).all():
             return Drawn("pp or sp is empty, so the ratio is undefined.")
         place = rounded(trend.positions[np.nanargmax(ratio)], 2) + ("" if model.trend == "contrast" else " nm")
+        place = "a radius of " * (model.trend == "radius") + place
         return Drawn(
             f"Ipp/Isp lies between {rounded(np.nanmin(ratio), 3)} and {rounded(np.nanmax(ratio), 3)}, "
             f"and is highest near {place}.",
@@ -109,7 +110,8 @@ def _unresolved(model: SHG, trend: Trend) -> Markup:
     bends = np.abs(np.diff(np.log(trend.ratio_pp_sp), 2))
     if trend.positions.size >= _ENOUGH_POINTS and not (bends > _RAGGED).any():
         return Markup()
-    step = rounded(float(np.diff(trend.positions).max()), 2) + ("" if model.trend == "contrast" else " nm")
+    unit = {"contrast": "", "radius": " nm of radius"}.get(model.trend, " nm")
+    step = rounded(float(np.diff(trend.positions).max()), 2) + unit
     return markup.note(
         f"The curves join {trend.positions.size} computed points, up to {step} apart. Sharper resonances and jumps "
         "are not resolved; a sweep over a narrow range shows them."

@@ -28,7 +28,7 @@ class Sizes(Card[Sphere, SphereResult, tuple[Sphere, SizeShares]]):
     def __init__(self, model: Sphere) -> None:
         series = [Series("number", "By number"), Series("light", "By extinction, smoothed", theme.ORANGE, "dashed")]
         log = model.size_distribution == "lognormal"
-        value = "Share per unit of ln r" if log else "Share per nm"
+        value = "Share per unit of ln r" if log else "Share per nm of radius"
         self.plot = CurvePlot("Radius (nm)", value, series, log_x=log, from_zero=True)
 
     @classmethod
@@ -46,6 +46,6 @@ class Sizes(Card[Sphere, SphereResult, tuple[Sphere, SizeShares]]):
         self.plot.show({key: (radius * shares.factors, values * per_unit) for key, values in curves.items()})
         self.plot.mark(radius)
         return Drawn(
-            f"At {model.wavelength_nm:g} nm, half of the extinction comes from spheres above "
-            f"{rounded(radius * shares.median_factor, 3)} nm in radius."
+            f"At {model.wavelength_nm:g} nm, half of the extinction comes from spheres above a radius of "
+            f"{rounded(radius * shares.median_factor, 3)} nm."
         )

@@ -27,7 +27,7 @@ _LARGE_BEAD_UM = 100
 
 class LineCard(Card[WGM, WGMResult, tuple[WGM, WGMResult, analyses.LineShape]]):
     key = "line"
-    title = "The resonance line"
+    title = "Resonance line"
     controls = ("log_scale",)
     rebuild_on = ("log_scale", "coupler")
     ignores = READING

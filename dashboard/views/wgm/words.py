@@ -45,10 +45,12 @@ def follows(peak_pm: float, result: WGMResult) -> bool:
 
 
 def verdict(result: WGMResult) -> str:
+    return f"would be {_outcome(result)}".replace("lost", "lost in the noise")
+
+
+def _outcome(result: WGMResult) -> str:
     ratio = result.signal_to_noise or 0.0
-    return (
-        "would be seen" if ratio >= DETECTABLE else "would be lost in the noise" if ratio < 1 else "would be marginal"
-    )
+    return "seen" if ratio >= DETECTABLE else "lost" if ratio < 1 else "marginal"
 
 
 def headline(model: WGM, result: WGMResult) -> list[Headline]:
@@ -66,15 +68,14 @@ def headline(model: WGM, result: WGMResult) -> list[Headline]:
         ("analyte", "Analyte step", "analyte") if model.analyte else ("mean", "Mean shift", "particle")
     )
     moved, widened = f"{whose}_shift_pm", f"{whose}_broadening_pm"
+    seen = _outcome(result) if model.analyte else ""
     return [
         resonance,
         Headline(
             shift, rounded(getattr(result, moved), 3, signed=True), "pm", "Of the line's centre; + is red.", moved
         ),
         Headline("Broadening", rounded(getattr(result, widened), 3), "pm", f"Added by the {origin}.", widened),
-        Headline(
-            "Signal to noise", rounded(result.signal_to_noise, 2), "", f"It {verdict(result)}.", "signal_to_noise"
-        ),
+        Headline("Signal/noise", rounded(result.signal_to_noise, 2), seen, f"It {verdict(result)}.", "signal_to_noise"),
     ]
 
 

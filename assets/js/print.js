@@ -60,11 +60,17 @@ const entryOf = (item) => item.label.value.replace(/^Pinned: /, "");
 const figureOf = (record) => Bokeh.index.find_one_by_id(record.figure).model;
 
 // The words of a figure that can be replaced: its labels by key, and the entries of its legend.
-export function wordsOf(record) {
-  const figure = figureOf(record);
+export const wordsOf = (record) => ownWords(figureOf(record));
+
+function ownWords(figure) {
   const parts = Object.keys(SIDES).map((key) => [key, labelled(figure, key)]);
-  const labels = parts.flatMap(([key, part]) => (part ? [[key, part[textName(part)]]] : []));
-  return { labels: Object.fromEntries(labels), entries: [...new Set(legends(figure).flatMap(shownItems).map(entryOf))] };
+  const labels = Object.fromEntries(parts.flatMap(([key, part]) => (part ? [[key, part[textName(part)]]] : [])));
+  const items = legends(figure).flatMap(shownItems);
+  // In a family's legend a lone series would pass for one more member, so it names the axis instead.
+  const series = items.filter((item) => item.name === "series");
+  const lone = series.length === 1 && labels.y_label && series[0];
+  if (lone) labels.y_label = `${entryOf(lone)}: ${labels.y_label}`;
+  return { labels, entries: [...new Set(items.filter((item) => item !== lone).map(entryOf))] };
 }
 
 // Height over width of what a figure with equal scales shows, and its ranges if it is zoomed.
@@ -93,13 +99,14 @@ function folded(text, room, weight = "normal") {
 }
 
 function tidy(figure, words) {
+  const own = ownWords(figure);
   // Labels at the edge of a bare frame take more of it when it is small.
   if (!figure.left.length) figure.y_range.range_padding = figure.x_range.range_padding = 0.05;
   for (const key of Object.keys(SIDES)) {
     const part = labelled(figure, key);
     if (!part) continue;
     const [name, room] = [textName(part), key === "x_label" ? figure.width - 70 : figure.height - 60];
-    const text = words[key] ?? part[name];
+    const text = words[key] ?? own.labels[key];
     part[name] = text && folded(text, room);
   }
   if (words.title) {
@@ -108,7 +115,7 @@ function tidy(figure, words) {
   }
   const renamed = new Map(words.legend);
   for (const legend of legends(figure)) {
-    const items = shownItems(legend);
+    const items = shownItems(legend).filter((item) => own.entries.includes(entryOf(item)));
     for (const item of items) item.label = { value: renamed.get(entryOf(item)) ?? entryOf(item) };
     const kept = words.legend === null ? [] : items.filter((item) => item.label.value);
     legend.setv({ items: kept, visible: kept.length > 0, glyph_height: 12, label_height: 12, glyph_width: 18 });
@@ -187,6 +194,8 @@ export async function svgOf(record, widthMm, words = {}) {
   const { colours } = record;
   const { svg, width, height } = await drawn(figureOf(record), widthMm, colours, words);
   const title = words.title || record.title;
+  // Bokeh gives every text an unseen outline, which an editor or a search would find as a second copy.
+  for (const outline of svg.querySelectorAll('text[fill="none"][stroke-opacity="0"]')) outline.remove();
   raiseExponents(svg);
   const heightMm = (widthMm * height) / width;
   const element = (name, text) => Object.assign(document.createElementNS(SVG, name), { textContent: text });

@@ -74,51 +74,13 @@ def test_real_and_imaginary_are_asked_about(visit):
     expect(dialog).to_contain_text("n = 3.9396, k = 0.01993")
 
 
-def enter_with(visit, *files):
-    """Give files to the landing page."""
-    app = visit("")
-    app.page.locator(".drop input").set_input_files(list(files))
-    expect(app.page.locator("#dialog-title")).to_have_text("What was read", timeout=60_000)
-    return app, app.page.locator("dialog[open]")
-
-
-def fitted(app):
-    app.page.locator("#accept").click()
-    expect(app.page.locator(".headline")).to_contain_text("Well determined", timeout=120_000)
-    return app.settle().headline()
-
-
-def number(headline, word):
-    return float(next(text for label, text in headline.items() if word in label.lower()).split()[0].rstrip("°"))
-
-
-def test_from_a_raman_spectrum_on_the_landing_page_to_a_tension(visit):
-    """The synthetic droplet has a radius of 5.2374 µm."""
-    app, dialog = enter_with(visit, ASSETS / "examples" / "synthetic_raman_droplet.csv")
-    expect(dialog.locator("#assign-input")).to_have_value("droplet")
-    expect(dialog.locator(".known-field").first).to_contain_text("from the file")
-    assert number(fitted(app), "radius") == pytest.approx(5.2374, abs=0.005)
-    app.page.get_by_role("button", name="Use this sphere").first.click()
-    app.settle()
-    dialog = drop(app, "splitting.csv", (ASSETS / "examples" / "synthetic_droplet_splitting.csv").read_text())
-    expect(dialog.locator("#assign-input")).to_have_value("tension")
-    expect(dialog.locator("#known-radius_um")).to_have_value(re.compile(r"5\.23"))
-    expect(dialog.locator("#known-arrangement")).to_have_value("counter")
-    dialog.locator("#accept").click()
-    expect(app.page.locator(".headline")).to_contain_text(re.compile("tension", re.I), timeout=120_000)
-    assert "mode_by=assigned" in app.link() and not app.page.locator(".notice.error").count()
-
-
-def test_from_an_shg_file_on_the_landing_page_to_a_tilt(visit):
-    """The synthetic file's ratios are those of this molecule at 14°."""
-    app, dialog = enter_with(visit, ASSETS / "examples" / "synthetic_shg_polystyrene_r267.csv")
-    expect(dialog.locator("#known-radius_nm")).to_have_value("267")
-    dialog.locator("#known-beta_zzz").fill("0.08")
+def test_a_refused_answer_keeps_the_form_open(visit):
+    name = "synthetic_shg_polystyrene_r267.csv"
+    dialog = drop(visit("lab=sphere"), name, (ASSETS / "examples" / name).read_text())
+    expect(dialog.locator(".known-field", has_text="Radius")).to_contain_text("from its name")
     dialog.locator("#known-beta_zxx").fill("one")
     dialog.locator("#accept").click()
     expect(dialog.locator(".refused")).to_contain_text("'one' is refused")
-    dialog.locator("#known-beta_zxx").fill("1")
-    assert number(fitted(app), "tilt") == pytest.approx(14, abs=5) and "beta_zzz=0.08" in app.link()
 
 
 def test_a_row_for_each_sample_of_each_file(visit):

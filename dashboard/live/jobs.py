@@ -1,5 +1,6 @@
 """Background work: queues that keep only the latest request, and long jobs that give way to short ones."""
 
+import gc
 import logging
 import sys
 import threading
@@ -48,6 +49,8 @@ def share_this_process() -> None:
     threadpool_limits(1)
     # A thread that wants the interpreter back waits this long for each other busy thread; the default is 5 ms.
     sys.setswitchinterval(2e-4)
+    # Otherwise every full collection, as after each visit, searches all that is imported, and stalls everyone.
+    gc.freeze()
 
 
 class _Turns:

@@ -4,10 +4,14 @@ import asyncio
 import json
 import socket
 
+import numpy as np
 import pytest
 from bokeh.application import Application
 from bokeh.application.handlers import FunctionHandler
-from bokeh.models import CustomJS
+from bokeh.core.serialization import Deserializer
+from bokeh.document import Document
+from bokeh.models import ColumnDataSource, CustomJS
+from bokeh.protocol import Protocol
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from tornado.httpserver import HTTPServer
@@ -80,3 +84,15 @@ def test_nagles_algorithm_is_switched_off():
         return bool(before), bool(raw.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY))
 
     assert run_in_a_session(options)[0] == (False, True)
+
+
+def test_arrays_travel_inside_their_message():
+    document, events, values = Document(), [], np.random.default_rng(0).normal(size=50)
+    document.add_root(source := ColumnDataSource({"x": []}))
+    document.to_json()
+    document.on_change(lambda event: events.append(event))
+    source.data = {"x": values}
+    message = sockets._with_arrays_inline(Protocol().create("PATCH-DOC", events))
+    assert not message.buffers and "num_buffers" not in message.header
+    (event,) = json.loads(message.content_json)["events"]
+    assert np.array_equal(Deserializer().deserialize(event["data"])["x"], values)

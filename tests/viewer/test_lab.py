@@ -184,3 +184,13 @@ def test_a_section_and_a_former_key_open_their_cards():
             viewer.tab = key
             assert all(card.title in words(viewer) for card in view.tab_for(model, key).cards if card.applies(model))
     assert set(viewer.param.tab.objects) >= {"spectrum", "fields", "angles", "multipoles", "fit"}
+
+
+def test_widgets_answer_as_the_stock_widgets_of_the_first_releases_did():
+    model = Sphere(material=1.5)
+    widgets = miescope.lab(model, [], ["radius_nm", "material", "polarization"]).widgets
+    assert widgets["material"].value == "1.5" and "gold" in widgets["material"].options
+    assert widgets["radius_nm"].step > 0 and widgets["radius_nm"].description == model.param.radius_nm.doc
+    for value in widgets["polarization"].options.values():
+        widgets["polarization"].value = value
+        assert model.polarization == value

@@ -38,18 +38,16 @@ def reference_tables(lab: str) -> str:
         text.write(f"\n### {title}\n\n| name | default | allowed | meaning |\n|---|---|---|---|\n" if names else "")
         for name in names:
             kind = kinds[name]
-            when = " and ".join(f"`{other}` is {' or '.join(map(str, values))}" for other, values in kind.when.items())
+            typed = {other: [str(kinds[other].to_text(each)) for each in values] for other, values in kind.when.items()}
+            when = " and ".join(f"`{other}` is {' or '.join(values)}" for other, values in typed.items())
             meaning = f"{kind.label}. {kind.help}" + (f" Only if {when}." if when else "")
             default = kind.to_text(defaults[name]) or getattr(kind, "placeholder", "none")
             text.write(_row(f"`{name}`", default, kind.allowed(), meaning))
     text.write("\n### Results\n\n| name | meaning |\n|---|---|\n")
     for name, spec in model.result_type.outputs().items():
         parts = spec.parts if len(spec.parts) < 8 else (*spec.parts[:2], "…", spec.parts[-1])
-        text.write(
-            _row(
-                f"`{name}`", spec.label + f" ({spec.unit})" * bool(spec.unit) + f": [{', '.join(parts)}]" * bool(parts)
-            )
-        )
+        meaning = spec.label + f" ({spec.unit})" * bool(spec.unit) + f": [{', '.join(parts)}]" * bool(parts)
+        text.write(_row(f"`{name}`", meaning))
     return text.getvalue() + "\n"
 
 

@@ -35,7 +35,8 @@ class MeasurementsKind(Kind):
         return Input(default, kind=self, precedence=-1)
 
     def allowed(self) -> str:
-        return f"a list of up to {self.most} tables with the columns {', '.join(each.key for each in self.columns)}"
+        tables = f"up to {self.most} tables" if self.most > 1 else "one table"
+        return f"a list of {tables} with the columns {', '.join(each.key for each in self.columns)}"
 
     def read(self, value: object) -> Any:
         if value == UPLOAD_MARK:

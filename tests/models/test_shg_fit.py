@@ -65,6 +65,11 @@ def test_a_wrong_radius_is_the_first_thing_said_and_its_button_mends_the_fit(rad
     assert mended.radius_nm == pytest.approx(267.5, rel=0.01) and mended.fit().well_determined
 
 
+def test_loose_ratios_are_not_blamed_on_the_molecule():
+    fitted = SHG(measurements=example_study()["measurements"]).fit()
+    assert fitted.tilts.uncertainty_deg > 10 and not any("this molecule" in each for each in fitted.warnings)
+
+
 def test_swapped_columns_are_named():
     table = noisy_table(SHG(**PAPER, radius_nm=300))
     swapped = with_columns(table, pp=table["columns"]["sp"], sp=table["columns"]["pp"])

@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.models._budget import error_of
 from dashboard.models.cautions import Caution
-from dashboard.models.shg.cautions import proportion
+from dashboard.models.shg.cautions import LOOSE, proportion
 from dashboard.models.shg.fitting import _fitted, _larger, _Reading, _summarised, _Task, _tried
 from dashboard.models.shg.inputs import _EVERYDAY_PERCENT, SHGInputs
 from dashboard.models.shg.results import FitResult
@@ -48,7 +48,7 @@ def fit_study(
     if tilts and upside_down:
         ranges = tuple((180 - high, 180 - low) for low, high in reversed(tilts.ranges_deg))
         tilts = replace(tilts, best_deg=180 - tilts.best_deg, ranges_deg=ranges)
-    warnings += _remarks(model, tilts, numbers, size)
+    warnings += _remarks(model, fit, tilts, numbers, size)
     larger, tried = _larger(task, stage(progress, 0.45, 0.8)), _tried(task, progress=standing(progress, 0.8))
     reading = _Reading(tilts, numbers | {"chi_size": size}, gradients, uncharged=model.double_layer)
     return _summarised(fit, larger, [table.name for table in model.measurements], reading, warnings, tried)
@@ -125,10 +125,12 @@ def _read_potential(
     return complex(size * shrunk * fit.chi.max() / fit.chi[component])
 
 
-def _remarks(model: SHGInputs, tilts: Tilts | None, numbers: dict[str, Any], size: complex | None) -> list[str]:
+def _remarks(
+    model: SHGInputs, fit: Fit, tilts: Tilts | None, numbers: dict[str, Any], size: complex | None
+) -> list[str]:
     said: list[str] = []
     given = any(name.startswith("beta_") for name in model.changed())
-    if tilts and tilts.ranges_deg and tilts.uncertainty_deg > _LOOSE_TILT_DEG:
+    if fit.looseness < LOOSE and tilts and tilts.ranges_deg and tilts.uncertainty_deg > _LOOSE_TILT_DEG:
         said.append("The data hardly fix the tilt: this molecule gives nearly the same ratios over a wide range.")
     if tilts and not tilts.ranges_deg and given:
         said.append(

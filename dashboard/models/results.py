@@ -68,7 +68,7 @@ class Result:
     @classmethod
     def flat_outputs(cls) -> dict[str, Output]:
         """One entry a number: a list's entries are named like force_pN[z]."""
-        return dict(_flat_outputs(cls))
+        return dict(_flat_outputs(cls))  # type: ignore[arg-type]  # mypy takes the class for unhashable.
 
     def printed(self) -> dict[str, Any]:
         """The printed fields as plain JSON values."""
@@ -135,7 +135,7 @@ def _table(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -
 
 @functools.cache
 def _flat_outputs(kind: type[Result]) -> dict[str, Output]:
-    flat = {}
+    flat: dict[str, Output] = {}
     for name, spec in kind.outputs().items():
         if spec.numeric:
             parts = {

@@ -16,6 +16,7 @@ RADIUS_BOUNDS_NM = (0.01, 1e7)
 ANGLE_OFFSETS_DEG = (-20, 20)
 _SAMPLE, _DETECTOR = "Sizes and concentration", "Angle and detector"
 _FIT: Placement = {"group": "Fit", "fit_only": True}
+_FIT_OF_CORE: Placement = _FIT | {"when": CORE_SHELL}
 _INDEX_RANGE: Placement = _FIT | {"when": {"fit_index": (True,)}}
 _WINDOW: Placement = _FIT | {"when": {"fit_part": (True,)}}
 _PLOTS: Placement = {"group": "Plots", "display": True}
@@ -355,7 +356,7 @@ class SphereInputs(LabModel):
     fit_spread: bool = flag(
         False, "Free the spread of sizes", "Log-normal if the study's sizes are, and otherwise normal.", **_FIT
     )
-    fit_core_ratio: bool = flag(False, "Free the core–shell ratio", "From 0.01 to 0.99.", when=CORE_SHELL, **_FIT)
+    fit_core_ratio: bool = flag(False, "Free the core–shell ratio", "From 0.01 to 0.99.", **_FIT_OF_CORE)
     fit_index: bool = flag(
         False, "Free the index", "The real part, of the outer layer. Its dispersion and absorption are kept.", **_FIT
     )

@@ -103,6 +103,11 @@ class LiveCard:
         return self.card.plot if self.card and self.shown else None
 
     @property
+    def has_data(self) -> bool:
+        """Whether there is a CSV to offer."""
+        return bool(self.plot or (self.card and self.shown and self.card.columns()))
+
+    @property
     def has_ghosts(self) -> bool:
         return bool(self.shown and self.shown.ghosts)
 

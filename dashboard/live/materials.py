@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from dashboard.models import LabModel
 from dashboard.models.materials import uses
+from dashboard.text import rounded
 from physics.materials import Material
 
 
@@ -28,6 +29,7 @@ def materials_in_use(model: LabModel, wavelengths_nm: Sequence[float]) -> dict[s
             entry = entries.setdefault(source.name, InUse(source, [], getattr(use.material, "note", "")))
             if covering:
                 index = complex(source.index(wavelength))
-                k = f"k = {index.imag:.4g}" if source.gives_k_at(wavelength) else "k not given (taken as 0)"
+                k = f"{index.imag:.4g}" if index.imag >= 1e-3 else rounded(index.imag, 2)
+                k = f"k = {k}" if source.gives_k_at(wavelength) else "k not given (taken as 0)"
                 entry.values.append(f"n = {index.real:.6g}, {k} at {wavelength:.6g} nm")
     return {name: list(entries.values()) for name, entries in found.items()}

@@ -10,7 +10,7 @@ from dashboard.models.cautions import remedies_of
 from dashboard.shell.controls import controls_html
 from dashboard.shell.page import Page
 from dashboard.templates import macros
-from dashboard.views.base import MAX_CARDS, Card
+from dashboard.views.base import MAX_CARDS
 
 SCENE_SLOT = "scene"
 SLOTS = (SCENE_SLOT, *map(str, range(MAX_CARDS)))
@@ -68,7 +68,6 @@ class CardFrames:
 
     def _parts(self, slot: str, live: LiveCard, repeats: bool, diameters: bool) -> tuple[Markup, Markup, Markup]:
         kind, model, parts = live.kind, type(self._lab.model), macros("lab")
-        has_data = live.plot is not None or (live.shown is not None and kind.columns is not Card.columns)
         if live.cancelled:
             text = parts.cancelled()
         elif repeats:
@@ -80,7 +79,7 @@ class CardFrames:
         if slot == "0" and self._lab.view.scene in self._lab.kinds and len(kind.controls) > 1:
             controls = macros("controls").group("Plot options", controls)
         return (
-            parts.card_head(kind, slot, has_data, live.plot is not None),
+            parts.card_head(kind, slot, live.has_data, live.plot is not None),
             text,
             parts.card_foot(kind, slot, controls),
         )

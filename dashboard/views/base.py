@@ -61,6 +61,7 @@ class Card(Generic[M, R, T]):
 
     Class attributes:
         key: Unique within the lab; names it in tours and in exported files.
+        only_for: The values that inputs must have for the card to be shown, unless `applies` is overridden.
         controls: Inputs shown on the card itself.
         rebuild_on: Inputs that change the figure's kind or axes, so that the card is built anew.
         ignores: Inputs that cannot change what it shows.
@@ -77,6 +78,7 @@ class Card(Generic[M, R, T]):
 
     key: ClassVar[str]
     title: ClassVar[str]
+    only_for: ClassVar[Mapping[str, Sequence[object]]] = {}
     controls: ClassVar[tuple[str, ...]] = ()
     rebuild_on: ClassVar[tuple[str, ...]] = ()
     ignores: ClassVar[tuple[str, ...]] = ()
@@ -96,7 +98,7 @@ class Card(Generic[M, R, T]):
     @classmethod
     def applies(cls, model: M) -> bool:
         """Whether the card is shown for this study."""
-        return True
+        return all(getattr(model, name) in values for name, values in cls.only_for.items())
 
     @classmethod
     def is_costly(cls, model: M) -> bool:

@@ -315,7 +315,7 @@ def headline(fit: Fit, estimates: Sequence[Estimate]) -> list[Headline]:
     numbers = [
         Headline(
             each.label,
-            with_uncertainty(each.value, each.uncertainty),
+            with_uncertainty(each.value, each.uncertainty).replace(", not", f"{with_unit('', each.unit)}, not"),
             each.unit if each.uncertainty is not None else "",
             "Fitted to your data, with one standard deviation.",
         )
@@ -337,13 +337,11 @@ def _warnings(fit: Fit) -> Markup:
 
 def _bar(part: float, total: float, largest: bool = False) -> Markup:
     """A bar of length part/total with its number; the number alone without a total."""
-    length, color = 70 * min(part / total, 1) if total else 0, "orange" if largest else "blue"
-    look = (
-        f"flex: 0 1 {length:.1f}%; min-width: 2px; height: 12px; border-radius: 2px; background: var(--{color}, gray)"
-    )
     number = f"± {rounded(part, 2)}"
-    parts = (markup.element("span", style=look), number) if total else (markup.element("b", number),)
-    return markup.element("div", *parts, style="display: flex; align-items: center; gap: 8px; white-space: nowrap")
+    if not total:
+        return markup.element("b", number)
+    share = f"--share: {min(part / total, 1):.3f}"
+    return markup.element("div", number, class_="share largest" if largest else "share", style=share)
 
 
 def _labelled(estimate: Estimate) -> str:

@@ -67,7 +67,7 @@ def light_color(wavelength_nm: float) -> str:
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Markup:
     """A table that scrolls inside its card if it is too long or wide."""
     head = element("tr", *(element("th", cell, scope="col") for cell in header))
-    body = (element("tr", *(element("td", cell) for cell in row)) for row in rows)
+    body = (element("tr", *(element("td", escape(cell).replace(" × ", "\xa0×\xa0")) for cell in row)) for row in rows)
     return element("div", element("table", element("thead", head), element("tbody", *body)), class_="table", tabindex=0)
 
 

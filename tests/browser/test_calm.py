@@ -40,7 +40,7 @@ def test_a_first_screen_is_calm_and_its_data_are_larger_than_its_scene(visit, la
 @pytest.mark.parametrize(
     ("link", "sliders", "title"),
     [
-        ("[data-lab=wgm]", ["core_ratio"], ""),
+        ("[href*='view=plasmon']", ["core_ratio"], "shell"),
         ("[data-lab=droplet]", ["waist_um"], ""),
         ("[href*='view=rod']", ["rod_alpha_deg", "rod_beta_deg"], ""),
         ("[data-lab=shg]", ["tilt_deg"], "χ(2)"),

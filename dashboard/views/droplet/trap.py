@@ -13,10 +13,11 @@ from dashboard.models.droplet import Droplet, DropletResult, cautions
 from dashboard.models.droplet._trapping import density_cautions, printed_trap, rest_cautions, viscosity_mPa_s
 from dashboard.models.droplet.analyses import focus_scan
 from dashboard.plots import theme
-from dashboard.plots.base import Columns, Series
+from dashboard.plots.base import Series
 from dashboard.plots.curves import Curve, CurvePlot
 from dashboard.text import rounded
 from dashboard.views import markup
+from dashboard.views._table import TableCard
 from dashboard.views.base import Card, Changes, Drawn, Headline
 from dashboard.views.droplet.common import FOCUS, MOTION, WEIGHT, all_but
 from physics.droplet import Trap
@@ -61,34 +62,32 @@ def _headline(model: Droplet, trap: Trap) -> list[Headline]:
     return numbers
 
 
-class TrapNumbers(Card[Droplet, DropletResult, tuple[Droplet, Trap]]):
+class TrapNumbers(TableCard[Droplet, DropletResult, tuple[Droplet, Trap]]):
     key = "trap"
     title = "The trap"
     ignores = all_but(*WEIGHT, *MOTION, "find_trap")
     costly = True
     shape = "square"
-    _rows: dict[str, Sequence[float | None]] | None = None
 
     def compute(self, model: Droplet, result: DropletResult, progress: Progress) -> tuple[Droplet, Trap]:
         return model, model.trap(progress)
 
     def draw(self, data: tuple[Droplet, Trap]) -> Drawn:
         model, trap = data
-        self._rows = None
+        self._columns = {}
         if not (trap.focus_um and trap.stiffness_pN_um):
             return Drawn(next(rest_cautions(model, trap)), markup.notes(_advice(model)), _headline(model, trap))
         known = _numbers(model, trap)
-        self._rows = {f"{_NUMBERS[name][0]} ({unit})": values for name, (unit, values) in known.items()}
-        self._rows |= {
+        rows = {f"{_NUMBERS[name][0]} ({unit})": values for name, (unit, values) in known.items()}
+        rows |= {
             "Jitter at 20 °C (nm)": [
                 1000 * math.sqrt(cautions.THERMAL_ENERGY / abs(each)) for each in trap.stiffness_pN_um
             ],
             "Rest, from the focus (µm)": [0 - each for each in trap.focus_um],
             "Greatest force, straight path (pN)": trap.greatest_force_pN,
         }
-        html = markup.table(
-            ("", *AXES), ((name, *(rounded(each, 3) for each in row)) for name, row in self._rows.items())
-        )
+        self._columns = {"Axis": list(AXES), **{name: np.array(row, dtype=float) for name, row in rows.items()}}
+        html = markup.table(("", *AXES), ((name, *(rounded(each, 3) for each in row)) for name, row in rows.items()))
         assumed = []
         if "trap_corner_frequency_Hz" in known:
             wall = " with the coverslip's drag" * model.applies("coverslip_depth_um")
@@ -112,11 +111,6 @@ class TrapNumbers(Card[Droplet, DropletResult, tuple[Droplet, Trap]]):
             force, axis = min(limits)
             reading += f" A steady {rounded(force, 3)} pN along {axis} is enough to pull it out."
         return Drawn(reading, html + (markup.button_row(offers) if offers else Markup()), _headline(model, trap))
-
-    def columns(self) -> Columns:
-        if not self._rows:
-            return {}
-        return {"Axis": list(AXES), **{name: np.array(row, dtype=float) for name, row in self._rows.items()}}
 
 
 def _advice(model: Droplet) -> list[str]:

@@ -19,10 +19,7 @@ class SecondHarmonicCard(Card[SHG, SHGResult, T]):
     """A card about pp and sp, which sum-frequency scattering does not have."""
 
     shape: ClassVar[Literal["plot", "square", "wide"]] = "square"
-
-    @classmethod
-    def applies(cls, model: SHG) -> bool:
-        return model.process == "shg"
+    only_for = {"process": ("shg",)}
 
 
 def back_to_molecule(model: SHG) -> Markup:

@@ -112,11 +112,7 @@ class Numbers(Fitted, NumbersCard[SHG, FitResult]):
         if fit.tilt_deg is not None and fit.tilt_uncertainty_deg is not None:
             offers["Use this tilt in the study"] = analyses.molecular() | found | {"tilt_deg": round(fit.tilt_deg, 1)}
         elif fit.nearest_beta and fit.well_determined:
-            beta = {
-                f"beta_{name}": round(each, 4)
-                for name, each in zip(("zzz", "zxx", "xxz"), fit.nearest_beta, strict=True)
-            }
-            offers["Use the nearest β"] = analyses.molecular() | beta
+            offers["Use the nearest β"] = analyses._nearest_molecule(model, fit)
         elif model.susceptibility == "direct":
             offers["Back to the tilted molecule"] = analyses.molecular()
         return offers | {"Use these ratios in the study": analyses.typed(fit.fit.chi, fit.chi_size or 1) | found}

@@ -119,11 +119,8 @@ class ThetaSPMap(AngleMap):
 class DifferenceMap(ChartCard):
     observable: ClassVar[tuple[str, str]]
     value_label = "Difference over mean (%)"
+    only_for = {"process": ("shg",), "model": ("mie",)}
     palette = theme.GLOW
-
-    @classmethod
-    def applies(cls, model: SHG) -> bool:
-        return model.process == "shg" and model.model == "mie"
 
     def compute(self, model: SHG, result: SHGResult, progress: Progress) -> Chart:
         name, symbol = self.observable

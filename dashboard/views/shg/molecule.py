@@ -60,6 +60,7 @@ class ChiAgainstTilt(Card[SHG, SHGResult, tuple[SHG, Complex]]):
 class RatioAgainstTilt(SecondHarmonicCard[tuple[SHG, SHGResult, Real, Real]]):
     key = "ratio_against_tilt"
     title = "The ratio against tilt"
+    only_for = {"process": ("shg",), "susceptibility": ("molecular",)}
     ignores = DISPLAY_INPUTS
     costly = True
     plot: CurvePlot
@@ -67,10 +68,6 @@ class RatioAgainstTilt(SecondHarmonicCard[tuple[SHG, SHGResult, Real, Real]]):
     def __init__(self, model: SHG) -> None:
         series = [Series("ratio", "Ratio", theme.GREEN), Series("here", "This study", theme.INK, points=True)]
         self.plot = CurvePlot("Tilt from the normal (°)", "Ipp / Isp", series, from_zero=True)
-
-    @classmethod
-    def applies(cls, model: SHG) -> bool:
-        return model.process == "shg" and model.susceptibility == "molecular"
 
     def compute(self, model: SHG, result: SHGResult, progress: Progress) -> tuple[SHG, SHGResult, Real, Real]:
         return model, result, *analyses.ratio_against_tilt(model, result, progress)

@@ -105,11 +105,8 @@ class Pattern(Card[SHG, SHGResult, Drawing]):
 class Comparison(Pattern):
     key = "comparison"
     title = "Exact and approximate patterns"
+    only_for = {"model": ("mie",)}
     controls = ("pattern_axes", "log_scale", "rgd_dispersion")
-
-    @classmethod
-    def applies(cls, model: SHG) -> bool:
-        return model.model == "mie"
 
     @staticmethod
     def overlays(model: SHG) -> bool:

@@ -10,22 +10,14 @@ from physics.arrays import Real
 
 
 def headline(model: SHG, result: SHGResult) -> list[Headline]:
+    def angle(label: str, name: str, help: str) -> Headline:
+        return Headline(label, _angle(getattr(result, name)), "°", help, name)
+
     if model.process == "sfg":
+        wavelength = rounded(result.output_wavelength_nm)
         return [
-            Headline(
-                "Sum wavelength",
-                rounded(result.output_wavelength_nm),
-                "nm",
-                "The colour the two beams make.",
-                "output_wavelength_nm",
-            ),
-            Headline(
-                "Brightest direction",
-                _angle(result.brightest_deg),
-                "°",
-                "From beam 1, in any channel.",
-                "brightest_deg",
-            ),
+            Headline("Sum wavelength", wavelength, "nm", "The colour the two beams make.", "output_wavelength_nm"),
+            angle("Brightest direction", "brightest_deg", "From beam 1, in any channel."),
             Headline("Channels lit", f"{len(result.patterns.lit)} of 8", help="Polarisations that symmetry allows."),
             _tensor(result),
         ]
@@ -40,16 +32,8 @@ def headline(model: SHG, result: SHGResult) -> list[Headline]:
     if not lit:
         return [Headline("Signal", "none", help="The surface's contributions vanish or cancel.")]
     return [
-        Headline(
-            "First peak θpp",
-            _angle(result.theta_pp_deg),
-            "°",
-            "Laser polarised in the scattering plane.",
-            "theta_pp_deg",
-        ),
-        Headline(
-            "First peak θsp", _angle(result.theta_sp_deg), "°", "Laser polarised across that plane.", "theta_sp_deg"
-        ),
+        angle("First peak θpp", "theta_pp_deg", "Laser polarised in the scattering plane."),
+        angle("First peak θsp", "theta_sp_deg", "Laser polarised across that plane."),
         Headline("Ratio Ipp/Isp", rounded(result.ratio_pp_sp, 3), "", "The pp peak over the sp peak.", "ratio_pp_sp"),
         _tensor(result),
     ]

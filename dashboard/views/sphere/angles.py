@@ -172,25 +172,13 @@ class Signal(CartesianCard):
 
 def _numbers(model: Sphere, result: SphereResult) -> list[Headline]:
     polarised = None if result.linear_polarization is None else round(100 * result.linear_polarization, 9)
+    signal, collected = rounded(result.differential_nm2_sr), rounded(result.c_detector_nm2)
+    power = "Times the irradiance of unpolarised light, it is the power"
+    sign = "Of unpolarised light: positive across the scattering plane, negative in it."
     return [
-        Headline(
-            f"Signal at {model.angle_deg:g}°",
-            rounded(result.differential_nm2_sr),
-            "nm²/sr",
-            "Times the irradiance of unpolarised light, it is the power scattered into each steradian.",
-        ),
-        Headline(
-            "Polarised there",
-            rounded(polarised, 3),
-            "%",
-            "Of unpolarised light: positive across the scattering plane, negative in it.",
-        ),
-        Headline(
-            "Into the detector",
-            rounded(result.c_detector_nm2),
-            "nm²",
-            "Times the irradiance of unpolarised light, it is the power collected.",
-        ),
+        Headline(f"Signal at {model.angle_deg:g}°", signal, "nm²/sr", f"{power} per steradian.", "differential_nm2_sr"),
+        Headline("Polarised there", rounded(polarised, 3), "%", sign, "linear_polarization"),
+        Headline("Into the detector", collected, "nm²", f"{power} collected.", "c_detector_nm2"),
     ]
 
 
@@ -213,7 +201,7 @@ class Mueller(CartesianCard):
         self._show(data, {"s12": -s12, "s33": s33, "s34": s34})
         if data.result.asymmetry is None:
             return Drawn(_NO_CONTRAST)
-        a, b, c, d, minus_d = (rounded(each) for each in (*data.result.mueller, -data.result.mueller[3]))
+        a, b, c, d, minus_d = (rounded(each, 3) for each in (*data.result.mueller, -data.result.mueller[3]))
         rows = [("I", a, b, 0, 0), ("Q", b, a, 0, 0), ("U", 0, 0, c, d), ("V", 0, 0, minus_d, c)]
         return Drawn(
             f"At {data.model.angle_deg:g}° this matrix, over k²r², turns the incoming Stokes vector into the "

@@ -28,7 +28,7 @@ _HUES = (
     ("yellow", 68),
     ("green", 165),
     ("cyan", 195),
-    ("blue", 255),
+    ("blue", 245),
     ("purple", 310),
     ("pink", 338),
     ("red", 361),

@@ -62,38 +62,18 @@ def heading(model: Sphere) -> Heading | None:
 
 
 def headline(model: Sphere, result: SphereResult) -> list[Headline]:
+    def number(label: str, name: str, help: str) -> Headline:
+        return Headline(label, rounded(getattr(result, name)), "", help, name)
+
     real, imag = result.relative_index
     index = rounded(real, 3) + (f"+{rounded(imag, 3)}i" if imag >= 1e-3 else "")
-    last = Headline(
-        "Relative index m",
-        index,
-        help="The sphere's refractive index over the medium's.",
-        result="relative_index[real]",
-    )
-    if result.absorbance is not None:
-        last = Headline(
-            "Absorbance", rounded(result.absorbance), help="Each unit leaves a tenth of the beam.", result="absorbance"
-        )
     return [
-        Headline(
-            "Scattering Q",
-            rounded(result.q_sca),
-            help="Light redirected, over the light that hits the sphere's outline.",
-            result="q_sca",
-        ),
-        Headline(
-            "Absorption Q",
-            rounded(result.q_abs),
-            help="Light turned to heat, over the light that hits the outline.",
-            result="q_abs",
-        ),
-        Headline(
-            "Size x",
-            rounded(result.size_parameter),
-            help="The circumference, in wavelengths of the medium.",
-            result="size_parameter",
-        ),
-        last,
+        number("Scattering Q", "q_sca", "Light redirected, over the light that hits the sphere's outline."),
+        number("Absorption Q", "q_abs", "Light turned to heat, over the light that hits the outline."),
+        number("Size x", "size_parameter", "The circumference, in wavelengths of the medium."),
+        Headline("Relative index m", index, "", "The sphere's index over the medium's.", "relative_index[real]")
+        if result.absorbance is None
+        else number("Absorbance", "absorbance", "Each unit leaves a tenth of the beam."),
     ]
 
 

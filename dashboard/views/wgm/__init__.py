@@ -76,7 +76,7 @@ VIEW = LabView(
         Tab(
             "plasmon",
             "Tune plasmon",
-            [plasmon.Tuning, plasmon.RodTuning, plasmon.LevelRepulsion, plasmon.NeedsShell],
+            [plasmon.Tuning, line.RedToBlue, plasmon.RodTuning, plasmon.LevelRepulsion, plasmon.NeedsShell],
             manual="wgm#the-plasmon",
         ),
         Tab(

@@ -10,12 +10,13 @@ from dashboard.models.wgm import WGM, WGMResult
 from dashboard.models.wgm.cautions import _collapse_cautions
 from dashboard.models.wgm.model import RODS
 from dashboard.plots import theme
-from dashboard.plots.base import Columns, Series
+from dashboard.plots.base import Series
 from dashboard.plots.curves import Curve, CurvePlot
 from dashboard.text import rounded
 from dashboard.views import markup
+from dashboard.views._table import TableCard
 from dashboard.views.base import Card, Changes, Drawn
-from dashboard.views.wgm.words import DETECTABLE, follows, q_text, verdict
+from dashboard.views.wgm.words import ANY_PARTICLE, DETECTABLE, follows, q_text, verdict
 from physics.arrays import Complex, Real
 from physics.progress import Progress
 from physics.wgm import _landings
@@ -25,21 +26,11 @@ _BINS = 16
 _SPOILT = 10
 
 
-def _has_particle(model: WGM) -> bool:
-    return model.particle != "none"
-
-
-class Readout(Card[WGM, WGMResult, tuple[WGM, WGMResult]]):
+class Readout(TableCard[WGM, WGMResult, tuple[WGM, WGMResult]]):
     key = "readout"
     title = "Would it be seen?"
+    only_for = ANY_PARTICLE
     shape = "square"
-
-    def __init__(self, model: WGM) -> None:
-        self._columns: Columns = {}
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return _has_particle(model)
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> tuple[WGM, WGMResult]:
         return model, result
@@ -73,13 +64,11 @@ class Readout(Card[WGM, WGMResult, tuple[WGM, WGMResult]]):
         table = markup.table(list(self._columns), [[name, rounded(size, 3)] for name, size in sizes.items()])
         return Drawn(reading, table + markup.note(f"{limit} A step counts as seen from {DETECTABLE} times the noise."))
 
-    def columns(self) -> Columns:
-        return self._columns
-
 
 class Around(Card[WGM, WGMResult, tuple[WGM, WGMResult, Real, Complex]]):
     key = "around"
     title = "The analyte's step against its position"
+    only_for = ANY_PARTICLE | {"analyte": (True,)}
     controls = ("analyte_angle_deg",)
     costly = True
     shape = "square"
@@ -93,10 +82,6 @@ class Around(Card[WGM, WGMResult, tuple[WGM, WGMResult, Real, Complex]]):
             Series("here", "This position", theme.INK, points=True, point_size=12),
         ]
         self.plot = CurvePlot("Position around the particle (°)", "Step, red positive (pm)", series)
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return _has_particle(model) and model.analyte
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> tuple[WGM, WGMResult, Real, Complex]:
         return model, result, *_landings.steps_around(model.sensor(), model.method, model._analyte(), progress)
@@ -133,13 +118,10 @@ class Landed:
 
 class _OnLandings(Card[WGM, WGMResult, Landed]):
     costly = True
+    only_for = ANY_PARTICLE
     ignores: ClassVar[tuple[str, ...]] = ("analyte_angle_deg", "coat_thickness_nm", "coat_material")
     shape = "square"
     plot: CurvePlot
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return _has_particle(model)
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> Landed:
         sensor, analyte = model.sensor(), model._analyte() if model.analyte else None

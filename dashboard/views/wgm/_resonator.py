@@ -4,10 +4,11 @@ import numpy as np
 
 from dashboard.models.wgm import WGM, WGMResult, _instrument, analyses
 from dashboard.plots import theme
-from dashboard.plots.base import Columns, Series
+from dashboard.plots.base import Series
 from dashboard.plots.curves import Curve, CurvePlot
 from dashboard.text import rounded
 from dashboard.views import markup
+from dashboard.views._table import TableCard
 from dashboard.views.base import Card, Drawn, Headline
 from dashboard.views.wgm.line import OFFSET, TRANSMISSION
 from dashboard.views.wgm.words import READING, q_text
@@ -59,13 +60,10 @@ class Dip(Card[WGM, WGMResult, tuple[WGM, dict[str, Curve], float]]):
         return Drawn(f"{regime}: the bare dip is {rounded(depth, 3)} % deep and {rounded(width, 3)} pm wide.", note)
 
 
-class DataSheet(Card[WGM, WGMResult, tuple[WGM, WGMResult]]):
+class DataSheet(TableCard[WGM, WGMResult, tuple[WGM, WGMResult]]):
     key = "data_sheet"
     title = "The bare sensor's data sheet"
     shape = "wide"
-
-    def __init__(self, model: WGM) -> None:
-        self._columns: Columns = {}
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> tuple[WGM, WGMResult]:
         return model, result
@@ -90,6 +88,3 @@ class DataSheet(Card[WGM, WGMResult, tuple[WGM, WGMResult]]):
                 Headline("Coat shift", rounded(coat, 3, signed=True), "pm", "From a uniform layer.", "coat_shift_pm"),
             ],
         )
-
-    def columns(self) -> Columns:
-        return self._columns

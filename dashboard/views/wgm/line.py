@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dashboard.models.wgm import WGM, WGMResult, _instrument, analyses
+from dashboard.models.wgm.model import RODS
 from dashboard.plots import theme
 from dashboard.plots.base import Series
 from dashboard.plots.curves import Curve, CurvePlot
@@ -88,6 +89,7 @@ class LineCard(Card[WGM, WGMResult, tuple[WGM, WGMResult, analyses.LineShape]]):
 class RedToBlue(Card[WGM, WGMResult, tuple[WGM, WGMResult, Real, Real]]):
     key = "red_to_blue"
     title = "From red shift to blue shift"
+    only_for = {"particle": ("core_shell",)}
     ignores = (*READING, *LOSSES)
     shape = "square"
     plot: CurvePlot
@@ -99,10 +101,6 @@ class RedToBlue(Card[WGM, WGMResult, tuple[WGM, WGMResult, Real, Real]]):
             Series("here", "This particle", theme.INK, points=True, point_size=12),
         ]
         self.plot = CurvePlot(RATIO, "Mean shift (pm)", series)
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return model.particle == "core_shell"
 
     @classmethod
     def is_costly(cls, model: WGM) -> bool:
@@ -140,6 +138,7 @@ class RedToBlue(Card[WGM, WGMResult, tuple[WGM, WGMResult, Real, Real]]):
 class Approach(Card[WGM, WGMResult, tuple[WGM, WGMResult, scans.Shifts]]):
     key = "approach"
     title = "Shift on approach"
+    only_for = {"particle": ("sphere", *RODS), "analyte": (False,)}
     ignores = READING
     costly = True
     shape = "square"
@@ -148,10 +147,6 @@ class Approach(Card[WGM, WGMResult, tuple[WGM, WGMResult, scans.Shifts]]):
     def __init__(self, model: WGM) -> None:
         series = [Series("mean", "Mean shift", width=2.8), Series("peak", "Peak shift", theme.GREEN, "dashed")]
         self.plot = CurvePlot(DISTANCE, SHIFT, series)
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return model.particle not in ("none", "core_shell") and not model.analyte
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> tuple[WGM, WGMResult, scans.Shifts]:
         return model, result, scans.against_distance(model.sensor(), progress, [model.method])[model.method]

@@ -7,14 +7,15 @@ import numpy as np
 from dashboard.models.wgm import WGM, WGMResult, analyses
 from dashboard.models.wgm.model import BALLS
 from dashboard.plots import theme
-from dashboard.plots.base import Columns, Series
+from dashboard.plots.base import Series
 from dashboard.plots.curves import Curve, CurvePlot
 from dashboard.text import rounded
 from dashboard.views import markup
+from dashboard.views._table import TableCard
 from dashboard.views.base import Card, Changes, Drawn
 from dashboard.views.signpost import Signpost
 from dashboard.views.wgm.line import EXTINCTION, OFFSET
-from dashboard.views.wgm.words import DISTANCE, LOSSES, READING, SHIFT, oscillator_caution, sampling_note
+from dashboard.views.wgm.words import ANY_PARTICLE, DISTANCE, LOSSES, READING, SHIFT, oscillator_caution, sampling_note
 from physics.arrays import Complex, Real
 from physics.progress import Progress
 from physics.wgm import scans
@@ -34,12 +35,9 @@ _CONDITIONS = {
 }
 
 
-def _has_particle(model: WGM) -> bool:
-    return model.particle != "none"
-
-
 class _Methods(Card[WGM, WGMResult, Overlay]):
     costly = True
+    only_for = ANY_PARTICLE
     ignores: ClassVar[tuple[str, ...]] = ("method", *READING)
     axis: ClassVar[str]
     shape = "square"
@@ -54,10 +52,6 @@ class _Methods(Card[WGM, WGMResult, Overlay]):
             Series("exact peak", "Exact, peak", theme.GREEN, "dotted", 1.8),
         ]
         self.plot = CurvePlot(self.axis, SHIFT, series)
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return _has_particle(model)
 
     def _show(self, scan: dict[Method, scans.Shifts]) -> str:
         """Draw, and say how far the usual formula strays."""
@@ -111,6 +105,7 @@ class ByIndex(_Methods):
 class Polarizations(Card[WGM, WGMResult, tuple[WGMResult, dict[str, scans.Shifts]]]):
     key = "polarizations"
     title = "TE against TM, and against glass"
+    only_for = {"particle": BALLS}
     costly = True
     ignores = ("polarization", *LOSSES, *READING)
     shape = "square"
@@ -124,10 +119,6 @@ class Polarizations(Card[WGM, WGMResult, tuple[WGMResult, dict[str, scans.Shifts
             Series("TE glass", "TE, glass", theme.ORANGE, "dashed", 1.6),
         ]
         self.plot = CurvePlot(DISTANCE, "Mean shift (pm)", series)
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return model.particle in BALLS
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> tuple[WGMResult, dict[str, scans.Shifts]]:
         return result, analyses.both_polarizations(model, progress)
@@ -150,6 +141,7 @@ class Polarizations(Card[WGM, WGMResult, tuple[WGMResult, dict[str, scans.Shifts
 class FullSolve(Card[WGM, WGMResult, tuple[WGM, analyses.LineShape, Real, Real, Real]]):
     key = "full_solve"
     title = "The line, checked by the full solve"
+    only_for = ANY_PARTICLE | {"ellipticity": (0,)}
     ignores = READING
     costly = True
     shape = "square"
@@ -158,10 +150,6 @@ class FullSolve(Card[WGM, WGMResult, tuple[WGM, analyses.LineShape, Real, Real, 
     def __init__(self, model: WGM) -> None:
         series = [Series("line", "This method"), Series("full", "Full solve", theme.GREEN, points=True)]
         self.plot = CurvePlot(OFFSET, EXTINCTION, series, from_zero=True)
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return _has_particle(model) and not model.ellipticity
 
     def compute(
         self, model: WGM, result: WGMResult, progress: Progress
@@ -177,19 +165,13 @@ class FullSolve(Card[WGM, WGMResult, tuple[WGM, analyses.LineShape, Real, Real, 
         )
 
 
-class Conditions(Card[WGM, WGMResult, tuple[WGMResult, dict[str, Complex | None]]]):
+class Conditions(TableCard[WGM, WGMResult, tuple[WGMResult, dict[str, Complex | None]]]):
     key = "conditions"
     title = "The paper's equations compared"
+    only_for = {"particle": BALLS}
     costly = True
     ignores = ("method", "latitude_deg", *LOSSES, *READING)
     shape = "square"
-
-    def __init__(self, model: WGM) -> None:
-        self._columns: Columns = {}
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return model.particle in BALLS
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> tuple[WGMResult, dict[str, Complex | None]]:
         return result, analyses.conditions(model, result, progress)
@@ -218,13 +200,11 @@ class Conditions(Card[WGM, WGMResult, tuple[WGMResult, dict[str, Complex | None]
             markup.table(["Approximation (equation)", "m = 0", "m = ±1"], rows) + oscillator_caution(result),
         )
 
-    def columns(self) -> Columns:
-        return self._columns
-
 
 class NeedsParticle(Signpost):
     key = "needs_particle"
     title = "This view needs a particle"
+    only_for = {"particle": ("none",)}
     text = "With no particle there is no shift to compute."
     offers = {
         "Add a glass bead": {
@@ -235,7 +215,3 @@ class NeedsParticle(Signpost):
             "touching": False,
         }
     }
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return not _has_particle(model)

@@ -5,10 +5,11 @@ from contextlib import suppress
 from dashboard.models.sizing import ChosenLine, MeasuredPeak
 from dashboard.models.wgm import WGM, WGMResult, _instrument, analyses
 from dashboard.plots import theme
-from dashboard.plots.base import Columns, Series
+from dashboard.plots.base import Series
 from dashboard.plots.curves import Curve, CurvePlot
 from dashboard.text import rounded
 from dashboard.views import markup
+from dashboard.views._table import TableCard
 from dashboard.views.base import Card, Changes, Drawn
 from dashboard.views.wgm.words import q_text
 from physics.arrays import Real
@@ -105,7 +106,7 @@ class Weights(Card[WGM, WGMResult, tuple[Real, Real]]):
         )
 
 
-class NearbyModes(Card[WGM, WGMResult, tuple[WGM, list[Mode], Mode | None]]):
+class NearbyModes(TableCard[WGM, WGMResult, tuple[WGM, list[Mode], Mode | None]]):
     key = "nearby"
     title = "Find a mode for your laser"
     controls = ("laser_wavelength_nm",)
@@ -113,9 +114,6 @@ class NearbyModes(Card[WGM, WGMResult, tuple[WGM, list[Mode], Mode | None]]):
     costly = True
     needs_result = False
     shape = "wide"
-
-    def __init__(self, model: WGM) -> None:
-        self._modes: list[Mode] = []
 
     def compute(self, model: WGM, result: WGMResult | None, progress: Progress) -> tuple[WGM, list[Mode], Mode | None]:
         modes = model.resonator().modes_near(model.laser_wavelength_nm, progress)
@@ -126,9 +124,13 @@ class NearbyModes(Card[WGM, WGMResult, tuple[WGM, list[Mode], Mode | None]]):
         return model, modes, None
 
     def draw(self, data: tuple[WGM, list[Mode], Mode | None]) -> Drawn:
-        model, self._modes, in_use = data
+        model, modes, in_use = data
+        headers = {name: model.kinds()[name].label for name in _MODE} | {"log10_q": "log₁₀ of the radiation Q"}
+        self._columns = {"Wavelength (nm)": [mode.wavelength_nm for mode in modes]} | {
+            header: [getattr(mode.resonance, name) for mode in modes] for name, header in headers.items()
+        }
         rows = []
-        for mode in self._modes:
+        for mode in modes:
             label = {name: getattr(mode.resonance, name) for name in _MODE}
             name = "{polarization}, l = {polar_number}, order {radial_order}".format(**label)
             # A study that follows its laser keeps doing so, from this mode's colour.
@@ -139,7 +141,3 @@ class NearbyModes(Card[WGM, WGMResult, tuple[WGM, list[Mode], Mode | None]]):
             f"The modes of this resonator on either side of {model.laser_wavelength_nm:g} nm, nearest first.",
             markup.table(["Mode", "Wavelength (nm)", "Radiation Q", "Pick"], rows),
         )
-
-    def columns(self) -> Columns:
-        labels = {name: [getattr(mode.resonance, name) for mode in self._modes] for name in (*_MODE, "log10_q")}
-        return {"Wavelength (nm)": [mode.wavelength_nm for mode in self._modes], **labels}

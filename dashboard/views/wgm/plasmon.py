@@ -40,6 +40,7 @@ class Tuned:
 class Tuning(Card[WGM, WGMResult, Tuned]):
     key = "tuning"
     title = "Tune the plasmon with the shell"
+    only_for: ClassVar[dict[str, tuple[str, ...]]] = {"particle": ("core_shell",)}
     controls = ("plasmon_detuning_nm",)
     ignores: ClassVar[tuple[str, ...]] = (
         "distance_nm",
@@ -62,10 +63,6 @@ class Tuning(Card[WGM, WGMResult, Tuned]):
             Series("here", "This particle", theme.INK, points=True, point_size=12),
         ]
         self.plot = CurvePlot(self.axis, "Wavelength (nm)", series)
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return model.particle == "core_shell"
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> Tuned:
         curve = plasmon_curve(replace(model.ball(), core_ratio=0.0), model.material_of("medium"), progress=progress)
@@ -105,12 +102,9 @@ class Tuning(Card[WGM, WGMResult, Tuned]):
 class RodTuning(Tuning):
     key = "rod_tuning"
     title = "Tune the plasmon with the length"
+    only_for = {"particle": RODS}
     ignores = ("latitude_deg", "method", *LOSSES, *READING)
     axis = "Rod length (nm)"
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return model.particle in RODS
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> Tuned:
         rod, medium, wanted = model.rod(), model.material_of("medium"), result.wavelength_nm + model.plasmon_detuning_nm
@@ -156,6 +150,7 @@ def _resonates(plasmon: Plasmon) -> str:
 class LevelRepulsion(Card[WGM, WGMResult, tuple[WGM, WGMResult, scans.Repulsion]]):
     key = "repulsion"
     title = "Level repulsion of mode and plasmon"
+    only_for = {"particle": BALLS}
     ignores = ("method", "plasmon_detuning_nm", *READING)
     costly = True
     shape = "square"
@@ -170,10 +165,6 @@ class LevelRepulsion(Card[WGM, WGMResult, tuple[WGM, WGMResult, scans.Repulsion]
             Series("mean", "Whole line", theme.INK, width=1.4),
         ]
         self.plot = CurvePlot(DISTANCE, SHIFT, series)
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return model.particle in BALLS
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> tuple[WGM, WGMResult, scans.Repulsion]:
         if not result.plasmon:
@@ -197,6 +188,7 @@ class LevelRepulsion(Card[WGM, WGMResult, tuple[WGM, WGMResult, scans.Repulsion]
 class NeedsShell(Signpost):
     key = "needs_shell"
     title = "A metal shell or rod has a tunable plasmon"
+    only_for = {"particle": ("none", "sphere")}
     text = "A shell's thickness, or a rod's length, sets the wavelength of its plasmon."
     offers = {
         "Use the paper's silver shell": {
@@ -212,7 +204,3 @@ class NeedsShell(Signpost):
             )
         }
     }
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return model.particle not in ("core_shell", *RODS)

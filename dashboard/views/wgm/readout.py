@@ -7,11 +7,11 @@ import numpy as np
 
 from dashboard.models.wgm import WGM, WGMResult, analyses
 from dashboard.models.wgm.cautions import MAKE_OVAL, REAL_ELLIPTICITY
-from dashboard.plots.base import Columns
 from dashboard.text import rounded
 from dashboard.views import markup
-from dashboard.views.base import Card, Drawn
-from dashboard.views.wgm.words import READING, follows, towards
+from dashboard.views._table import TableCard
+from dashboard.views.base import Drawn
+from dashboard.views.wgm.words import ANY_PARTICLE, READING, follows, towards
 from physics.progress import Progress
 
 
@@ -22,19 +22,13 @@ class Shifts:
     oval_peak_pm: float | None  # given for a perfect sphere whose peak does not follow the mean
 
 
-class Parts(Card[WGM, WGMResult, Shifts]):
+class Parts(TableCard[WGM, WGMResult, Shifts]):
     key = "parts"
     title = "Mean, peak and single modes"
+    only_for = ANY_PARTICLE
     ignores = READING
     costly = True
     shape = "wide"
-
-    def __init__(self, model: WGM) -> None:
-        self._columns: Columns = {}
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return model.particle != "none"
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> Shifts:
         ask = not (model.ellipticity or follows(result.peak_shift_pm, result))
@@ -71,9 +65,6 @@ class Parts(Card[WGM, WGMResult, Shifts]):
             _peak_words(data),
             markup.table(list(self._columns), rows) + markup.note(" ".join(notes)) + offer,
         )
-
-    def columns(self) -> Columns:
-        return self._columns
 
 
 def _peak_words(data: Shifts) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.models.wgm import WGM, WGMResult, analyses
-from dashboard.models.wgm.model import RODS
+from dashboard.models.wgm.model import BALLS, RODS
 from dashboard.plots import theme
 from dashboard.plots.base import Series
 from dashboard.plots.polar import PolarPlot
@@ -31,10 +31,6 @@ _AXIS_LABELS = dict(zip("xyz", (1.27 * np.eye(3)).tolist(), strict=True))
 _VAGUE_DEG, _WORST_MISFIT = 10.0, 3.0
 
 
-def _is_rod(model: WGM) -> bool:
-    return model.particle in RODS
-
-
 def _stick(axis: Real) -> list[Real]:
     """A bundle of lines, so that the rod stands out from the axes."""
     first = np.cross(axis, np.eye(3)[np.abs(axis).argmin()])
@@ -50,12 +46,9 @@ def _change(name: str, start_pm: float, end_pm: float) -> str:
 
 class _OnMaps(Card[WGM, WGMResult, Maps]):
     costly = True
+    only_for = {"particle": RODS}
     shape = "square"
     ignores: ClassVar[tuple[str, ...]] = ("polarization", *LOSSES, *READING, *MEASURED)
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return _is_rod(model)
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> Maps:
         return model, analyses.shift_maps(model, progress)
@@ -169,6 +162,7 @@ CUTS = (CutXZ, Spin, CutYZ, CutXY)
 class Orientation(Card[WGM, WGMResult, Found]):
     key = "orientation"
     title = "Which way does the rod point?"
+    only_for = {"particle": RODS}
     ignores = READING
     costly = True
     shape = "wide"
@@ -182,10 +176,6 @@ class Orientation(Card[WGM, WGMResult, Found]):
             extent=1.45,
             line_color=theme.INK,
         )
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return _is_rod(model)
 
     def compute(self, model: WGM, result: WGMResult, progress: Progress) -> Found:
         maps = analyses.shift_maps(model, progress)
@@ -280,6 +270,7 @@ def _cautions(model: WGM, found: Inversion) -> Markup:
 class NeedsRod(Signpost):
     key = "needs_rod"
     title = "This view needs a rod"
+    only_for = {"particle": ("none", *BALLS)}
     text = "A rod shifts the line most when it lies along the light's electric field. A sphere has no direction."
     offers = {
         label: {
@@ -300,7 +291,3 @@ class NeedsRod(Signpost):
             ("Use a rounded rod", "spheroid", 25, 0.8, 1.5),
         )
     }
-
-    @classmethod
-    def applies(cls, model: WGM) -> bool:
-        return not _is_rod(model)

@@ -6,11 +6,13 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.models.wgm import WGM, WGMResult, analyses
+from dashboard.models.wgm.model import BALLS, RODS
 from dashboard.text import power_of_ten, rounded
 from dashboard.views import markup
 from dashboard.views.base import Headline
 from physics.arrays import Real
 
+ANY_PARTICLE: dict[str, tuple[object, ...]] = {"particle": (*BALLS, *RODS)}
 DISTANCE = "Distance to the particle's centre (nm)"
 SHIFT = "Shift, red positive (pm)"
 RATIO = "Core radius over outer radius"

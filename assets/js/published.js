@@ -47,10 +47,10 @@ function play({ sliders, settings, guide, outcomes, moved, dark }) {
   const values = () => (untouched ? [] : sliders.map(({ name, values, texts }, at) => [name, values[stops[at]], texts[stops[at]]]));
 
   function showSliders() {
-    sliders.forEach(({ texts }, at) => {
-      const slider = one("[type=range]", controls[at]), text = texts[stops[at]];
+    sliders.forEach(({ labels }, at) => {
+      const slider = one("[type=range]", controls[at]), text = labels[stops[at]];
       slider.value = stops[at];
-      slider.style.setProperty("--share", stops[at] / (texts.length - 1));
+      slider.style.setProperty("--share", stops[at] / (labels.length - 1));
       slider.setAttribute("aria-valuetext", `${text} ${one(".unit", controls[at]).textContent}`.trim());
       one("[type=text]", controls[at]).value = text;
     });
@@ -131,10 +131,10 @@ function play({ sliders, settings, guide, outcomes, moved, dark }) {
   };
 
   controls.forEach((control, at) => {
-    const { name, values } = sliders[at];
+    const { name, values, scale } = sliders[at];
     one("[type=range]", control).addEventListener("input", ({ target }) => moveTo({ [name]: values[target.value] }));
     one("[type=text]", control).addEventListener("change", ({ target }) =>
-      moveTo({ [name]: parseFloat(target.value.replace(",", ".").replace("−", "-")) }),
+      moveTo({ [name]: parseFloat(target.value.replace(",", ".").replace("−", "-")) / scale }),
     );
   });
   document.addEventListener("miescope-edit", ({ detail }) => moveTo(detail.values));

@@ -26,14 +26,14 @@ def shown_kind(kind: K, diameters: bool) -> K:
     """The input as the page shows and reads it."""
     if not (diameters and is_size(kind)):
         return kind
-    return replace(_doubled(kind), label=_renamed(kind.label), help=_HELP if _RADIUS.search(kind.help) else kind.help)
+    return replace(_doubled(kind), label=renamed(kind.label), help=_HELP if _RADIUS.search(kind.help) else kind.help)
 
 
 def shown_number(number: Headline) -> Headline:
     """With a radius restated as a diameter."""
     if not is_size(number):
         return number
-    return replace(number, label=_renamed(number.label), value=_NUMBER.sub(lambda each: _twice(each[0]), number.value))
+    return replace(number, label=renamed(number.label), value=_NUMBER.sub(lambda each: _twice(each[0]), number.value))
 
 
 def shown_words(text: str, diameters: bool = True) -> str:
@@ -51,7 +51,7 @@ def stored_value(kind: Kind, typed: object, diameters: bool) -> Any:
     return typed if shown is kind else _scaled(shown.checked(f"“{shown.label}”", typed), 0.5)
 
 
-def _renamed(label: str) -> str:
+def renamed(label: str) -> str:
     return _RADIUS.sub(lambda word: "dD"[word[1] == "R"] + "iameter" + "s" * (word[2] == "i"), label)
 
 

@@ -50,10 +50,15 @@ def difference(pinned: LabModel, present: LabModel, diameters: bool = False, ali
 def settings(kind: Kind, values: Sequence[object], diameters: bool = False) -> list[str]:
     """Each value with the input's label and unit, in as few digits as tell them apart."""
     values, kind = [shown_value(kind, value, diameters) for value in values], shown_kind(kind, diameters)
-    numbers = {value for value in values if isinstance(value, float)}
-    digits = next((each for each in range(4, 17) if len({rounded(x, each) for x in numbers}) == len(numbers)), 17)
+    digits = distinct_digits(values)
     texts = [f"{kind.label} {_value_text(kind, value, digits)}" for value in values]
     return [f"{text} ({at + 1})" if texts.count(text) > 1 else text for at, text in enumerate(texts)]
+
+
+def distinct_digits(values: Sequence[object]) -> int:
+    """The fewest significant digits, from four on, that tell the numbers among these apart."""
+    numbers = {value for value in values if isinstance(value, float)}
+    return next((each for each in range(4, 17) if len({rounded(x, each) for x in numbers}) == len(numbers)), 17)
 
 
 def _value_text(kind: Kind, value: object, digits: int) -> str:

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,9 @@ from markupsafe import Markup
 
 from dashboard import __version__, links, study
 from dashboard.content import content
+from dashboard.live._sizes import shown_kind, shown_value
 from dashboard.live.cards import Study
+from dashboard.live.wording import distinct_digits
 from dashboard.models import LABS, LabModel
 from dashboard.models._comparison import Compared, comparison
 from dashboard.models.inputs import Kind
@@ -111,8 +113,10 @@ class Page:
         first, keys = self.settings[0].model, {"view": layout.view} if layout.view else {}
         pin = _pin_keys(self.settings[0], sliders)
         kinds = list(dict.fromkeys(kind for setting in self.settings for kind in setting.kinds))
+        diameters = comparison(self.settings[0].pinned).diameters
+        shown = [replace(each, kind=shown_kind(each.kind, diameters)) for each in sliders]
         recording = {
-            "sliders": [{"name": s.name, "values": s.values, "texts": list(map(exact, s.values))} for s in sliders],
+            "sliders": [_recorded(each, diameters) for each in sliders],
             "settings": [
                 {
                     "start": [each.nearest(getattr(setting.model, each.name)) for each in sliders],
@@ -139,7 +143,7 @@ class Page:
             "bokeh": (bokeh_script() if layout.alone else BOKEH_FILE) if self.recorder.has_plots else "",
             "release": __version__,
         }
-        return str(render("published", layout=layout, sliders=sliders, recording=packed(recording), **values)) + MARK
+        return str(render("published", layout=layout, sliders=shown, recording=packed(recording), **values)) + MARK
 
 
 def is_ours(path: Path) -> bool:
@@ -161,6 +165,15 @@ def bokeh_script() -> Markup:
     return Markup(
         f'// BokehJS, BSD 3-Clause licence, whose text is inside.\nwindow.packedBokeh = "{deflated(code)}";\n'
     )
+
+
+def _recorded(slider: Slider, diameters: bool) -> dict[str, object]:
+    """A link takes the stops' `texts`, and the box shows their `labels`, which are `scale` times as large."""
+    scale = shown_value(slider.kind, 1, diameters)
+    digits = distinct_digits([scale * value for value in slider.values]) + 1
+    labels = [exact(float(f"{scale * value:.{digits}g}")) for value in slider.values]
+    texts = list(map(exact, slider.values))
+    return {"name": slider.name, "values": slider.values, "texts": texts, "labels": labels, "scale": scale}
 
 
 def _fixed_inputs(model: LabModel, sliders: Sequence[Slider]) -> list[tuple[Kind, str | None]]:

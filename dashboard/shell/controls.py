@@ -9,7 +9,7 @@ from typing import Any
 from markupsafe import Markup
 
 from dashboard.content import TourStep
-from dashboard.live._sizes import is_size, shown_kind, shown_value
+from dashboard.live._sizes import is_size, renamed, shown_kind, shown_value
 from dashboard.live.wording import labelled
 from dashboard.models import LabModel
 from dashboard.models._comparison import NOTHING, Comparison, values_text
@@ -115,9 +115,9 @@ def _control(
     if isinstance(kind, OptionalQuantity):
         return Markup(parts.optional(*common))
     if isinstance(kind, Choice):
-        return Markup(
-            parts.choice(*common, sum(len(text) + 3 for text in kind.options.values()) <= _SEGMENTED_CHARACTERS)
-        )
+        options = {value: renamed(text) if diameters else text for value, text in kind.options.items()}
+        segmented = sum(len(text) + 3 for text in options.values()) <= _SEGMENTED_CHARACTERS
+        return Markup(parts.choice(*common[:2], replace(kind, options=options), segmented))
     if isinstance(kind, MaterialKind):
         return Markup(macros("uploads").material(*common, FAMILIES))
     if isinstance(kind, MeasurementsKind):

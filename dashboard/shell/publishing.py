@@ -4,6 +4,7 @@ import threading
 from collections.abc import Mapping
 from functools import partial
 
+from dashboard.live._sizes import shown_kind, shown_value
 from dashboard.live.jobs import SLOW_POOL, TURNS, LatestJobQueue, Superseded, explain
 from dashboard.live.wording import labelled
 from dashboard.models.inputs import Quantity
@@ -62,15 +63,19 @@ class Publishing:
         self._cancelled.set()
 
     def _inputs(self) -> dict[str, Quantity]:
-        model = self._shown.model
-        kinds = [(name, kind) for name, kind in model.kinds().items() if name != self._shown.compared.varied]
+        """As they are shown."""
+        model, compared = self._shown.model, self._shown.compared
+        kinds = [
+            (name, shown_kind(k, compared.diameters)) for name, k in model.kinds().items() if name != compared.varied
+        ]
         return {name: k for name, k in kinds if isinstance(k, Quantity) and k.is_setup and model.applies(name)}
 
     def _span(self, slot: str, name: str) -> dict[str, str]:
         """The slider's range, or half to twice a value that lies beyond it."""
         if not (kind := self._inputs().get(name)):
             return {slot: ""}
-        value, (low, high) = getattr(self._shown.model, name).real, kind.slider
+        model, (low, high) = self._shown.model, kind.slider
+        value = shown_value(model.kinds()[name], getattr(model, name).real, self._shown.compared.diameters)
         if not low <= value <= high:
             low, high = sorted(min(max(each, kind.bounds[0]), kind.bounds[1]) for each in (value / 2, value * 2))
         return {slot: name, f"{slot}_start": exact(low), f"{slot}_stop": exact(high)}
@@ -119,12 +124,11 @@ class Publishing:
     @staticmethod
     def _axis(address: Address, form: Mapping[str, str], slot: str) -> Axis:
         """In even ratios if the input's own slider is."""
-        axis = Axis.from_text(
-            form[slot], ":".join(form.get(f"{slot}_{part}", "") for part in ("start", "stop", "count"))
-        )
-        kind = address.model.kinds().get(axis.name)
+        span = ":".join(form.get(f"{slot}_{part}", "") for part in ("start", "stop", "count"))
+        axis, kind = Axis.from_text(form[slot], span, address.model), address.model.kinds().get(form[slot])
+        scale = shown_value(kind, 1, address.pinned.diameters) if kind else 1
         log = isinstance(kind, Quantity) and kind.log and min(axis.start, axis.stop) > 0
-        return Axis(axis.name, axis.start, axis.stop, axis.count, log)
+        return Axis(axis.name, axis.start / scale, axis.stop / scale, axis.count, log)
 
 
 def _texts(form: Mapping[str, object]) -> dict[str, str]:

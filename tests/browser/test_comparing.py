@@ -89,6 +89,20 @@ def test_a_familys_number_is_plotted_against_the_diameter_while_the_link_keeps_r
     expect(app.page.locator("#sweep-x-stop")).to_have_value("0.15 µm")
 
 
+def test_a_published_page_keeps_its_diameters(visit, tmp_path):
+    app = visit("lab=sphere&diameters=1").menu("Publish as a page")
+    for part, text in ("start", "40"), ("stop", "0.16 µm"), ("count", "3"):
+        app.page.locator(f"#publish-first-{part}").fill(text)
+    (tmp_path / "page.html").write_bytes(app.download(app.page.locator("#publish-run").click))
+    app.page.goto((tmp_path / "page.html").as_uri())
+    box = app.page.get_by_label("Diameter, value")
+    expect(box).to_have_value("80")
+    box.fill("45")
+    box.press("Enter")
+    expect(box).to_have_value("40")
+    assert shows(app, radius_nm=20) and "radius_nm=20" in app.page.get_attribute("#open-in-app", "href")
+
+
 def test_a_published_page_keeps_its_family(browser, tmp_path):
     model = Sphere(radius_nm=20)
     compared = Comparison.of(model, vary={"radius_nm": [20, 30]})

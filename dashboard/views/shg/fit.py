@@ -228,7 +228,7 @@ def _headline(fit: FitResult) -> list[Headline]:
     miss = f"{degrees(fit.nearest_tilt_deg)}, {rounded(fit.tilt_miss_sigmas, 2)}σ off"
     help = "No tilt of this molecule gives the measured ratios. Type your own molecule's β."
     *ratios, verdict = headline(fit, fit.estimates()[:2])
-    return [Headline("No tilt fits; nearest", miss, help=help), *ratios, replace(verdict, label="χ(2) determined")]
+    return [Headline("No tilt fits; nearest", miss, help=help), *ratios, replace(verdict, unit="for χ(2)")]
 
 
 def _scaled(channel: Channel, peak: float, lift: float) -> Channel:

@@ -25,6 +25,7 @@ class Data:
         curves: The points of each curve, in the order of its axis. By default all points, as they stand.
         groups: The points that share one level of noise. By default each curve.
         negligible: A misfit below this share of the signal is no trend, and does not bound a held input.
+        priors: The last so many points are no measurements, but what was known before. A misfit does not widen them.
     """
 
     measured: Real
@@ -32,6 +33,7 @@ class Data:
     curves: Sequence[Integers] = ()
     groups: Sequence[Integers] = ()
     negligible: float = NEGLIGIBLE_SHARE
+    priors: int = 0
 
     @property
     def stated(self) -> Real:

@@ -125,10 +125,15 @@ def assess(data: Data, minimum: Minimum[T], noise: Noise | None = None) -> Outco
     # The held inputs use up as many points as the data, and not their errors, decide.
     left = left * np.sqrt(max(freedom, 1) / max(freedom - len(held) + np.trace(doubt), 1))
 
-    found, widening = spread(slopes, left, stated), _correlation(data, left)
+    scatter, widening = float(left @ left) / max(freedom, 1), _correlation(data, left)
     if noise.power:
         widening *= _unevenness(basis, left)
-    scatter = float(left @ left) / max(freedom, 1)
+    variance = widening * max(scatter, stated)
+    if data.priors:
+        # All rows are widened together, so the priors are narrowed by as much first.
+        for rows in slopes, columns:
+            rows[-data.priors :] *= np.sqrt(variance)
+    found = spread(slopes, left, stated)
     budget = Budget({NOISE: found.covariance * widening})
     sizes, axes = np.linalg.eigh(doubt + np.outer(mean, mean))
     # Of all square roots of ⟨uuᵀ⟩, the symmetric one keeps each row nearest to its own input.
@@ -152,7 +157,6 @@ def assess(data: Data, minimum: Minimum[T], noise: Noise | None = None) -> Outco
         misses=bool(chi_square and chi_square > _MISSING_CHI_SQUARE and chdtrc(freedom, left @ left) < _MISSING_CHANCE),
         strained={e.source: offsets[e.source][0] for e, u in zip(held, mean, strict=True) if abs(u) > STRAINED},
     )
-    variance = widening * max(scatter, stated)
     return Outcome(minimum.found, minimum.fitted, noise, budget, verdict, variance, freedom, offsets)
 
 

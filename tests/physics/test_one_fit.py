@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from physics._fit import NOISE, Budget, Data, Held, fit_linear, solved_again
+from physics._fit import NOISE, Budget, Data, Held, Minimum, assess, fit_linear, solved_again
 from physics.fitting import spread
 
 X = np.linspace(0, 1, 60)
@@ -93,3 +93,12 @@ def test_solving_again_gives_the_slope_times_the_error_and_ignores_a_narrow_spik
     assert solved_again(lambda offset: [-3 * offset], 0.1) == pytest.approx([-0.3])
     spiked = solved_again(lambda offset: 3 * offset + 1e6 * (abs(offset - 0.2) < 0.01), 0.1, 24)
     assert spiked == pytest.approx([0.3], rel=0.06)
+
+
+def test_a_misfit_widens_the_points_and_not_what_was_known_before():
+    """Two parameters: the points fix only their sum, and a prior of ±0.5 the second."""
+    misses = 10 * np.random.default_rng(0).permutation(np.resize([1.0, -1], 40))
+    data = Data(np.append(misses, 0), np.append(np.ones(40), 0.5), [np.arange(40)], priors=1)
+    outcome = assess(data, Minimum(None, np.zeros(41), np.vstack([np.ones((40, 2)), [0, 1]])))
+    assert outcome.verdict.misses and outcome.variance > 100
+    assert outcome.budget.totals == pytest.approx((np.sqrt(outcome.variance / 40 + 0.25), 0.5))

@@ -14,12 +14,16 @@ from physics.progress import checkpoint
 # The condition turns by under a radian from one l to the next, so a polynomial through eight finds a root to 1e-4.
 _STENCIL = np.arange(-3, 5)
 _TO_POWERS = np.linalg.inv(polynomial.polyvander(_STENCIL, _STENCIL.size - 1))
+# Newton's steps to a root on it; a leaky one lies further from its real start.
+_REAL_STEPS, _LEAKY_STEPS = 3, 5
 # No line is left below l = x. Roots are followed this far down, so that a family stays defined across a band.
 _LOWEST_SHARE = 0.8
 # Tables of this many numbers stay in the processor's cache; sizes further apart than this factor waste orders.
 _BATCH_NUMBERS, _BATCH_RANGE = 60_000, 1.25
 # Beyond this size parameter inside, χ overflows at the highest l.
 LARGEST_SIZE = 1000.0
+# The step of a finite difference of ν.
+DIFFERENCE = 1e-6
 
 
 def mode_numbers(x: Real, core_m: Real, shell_m: Real, core_ratio: Real, orders: int, leaky: bool = False) -> Numeric:
@@ -36,7 +40,7 @@ def mode_numbers(x: Real, core_m: Real, shell_m: Real, core_ratio: Real, orders:
     while start < end:
         checkpoint()
         alike = np.searchsorted(sizes, _BATCH_RANGE * sizes[start] + 1)
-        stop = int(min(alike, end, start + _BATCH_NUMBERS / (sizes[start] + 10)))
+        stop = int(min(alike, end, start + _BATCH_NUMBERS / (sizes[start] + _STENCIL.size)))
         with np.errstate(all="ignore"):
             found[by_size[start:stop]] = _roots(*_condition(columns[:, start:stop], leaky), orders)
         start = stop
@@ -74,7 +78,7 @@ def _roots(condition: Numeric, first_l: int, orders: int) -> Numeric:
     samples = condition[tm, row + np.arange(_STENCIL.size)[:, None], sphere]
     below, above = samples[-_STENCIL[0]].real, samples[1 - _STENCIL[0]].real
     powers, root = _TO_POWERS @ samples, below / (below - above)
-    for _ in range(3):
+    for _ in range(_LEAKY_STEPS if np.iscomplexobj(condition) else _REAL_STEPS):
         value, slope = powers[-1], 0 * root
         for power in powers[-2::-1]:
             value, slope = value * root + power, slope * root + value

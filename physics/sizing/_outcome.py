@@ -1,6 +1,6 @@
 """A sized sphere as the one fit sees it: its residuals' verdict, and the budget of its numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,14 +9,14 @@ from physics._fit import Budget, Data, Held, Minimum, Noise, Verdict, assess
 from physics.arrays import Integers, Real
 from physics.sizing._shells import SHELL_INDEX, SHELL_SLOPE, THICKNESS, thickness_share
 from physics.sizing.assignments import Assignments, _jacobian
-from physics.sizing.band import Band
+from physics.sizing.band import _HELD, Band
 
 # The numbers of a budget, in order.
 NUMBERS = "radius_um", "index", "index_slope_per_nm", "curvature", "shell_thickness_nm", "shell_index"
 # A leaky line is asymmetric, and its top lies off its pole by about this share of its own width: all to one side.
 LINE_SHAPE, _ASYMMETRY = "line shape", 0.02
-# A prior this narrow holds its column.
-_HELD_SPREAD = 1e-7
+# Lines up to this quantile of the widths have the instrument's own.
+_NARROWEST = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,31 +44,33 @@ class Linearised:
         return self.row.size > THICKNESS
 
 
-def of_lines(band: Band, found: Assignments) -> list[Linearised]:
+def with_priors(
+    band: Band, sphere: Real, x: Real, residuals: Real, errors: Real, slopes: Real, curves: Sequence[Integers] = ()
+) -> Linearised:
+    """These points, and then what is known of the sphere beforehand."""
+    spread = band.prior_spread
+    free = np.flatnonzero((spread > _HELD) & (np.arange(spread.size) != SHELL_INDEX))
+    priors = free[1:]
+    # Points on no curve are a whole spectrum in brief, and are no test of the priors.
+    known = (band.prior_mean if curves else sphere)[priors]
+    data = Data(
+        np.append(residuals, known), np.append(errors, spread[priors]), curves, negligible=0, priors=priors.size
+    )
+    fitted, slopes = np.append(0 * x, sphere[priors]), np.vstack([slopes, np.eye(spread.size)[priors]])
+    return Linearised(x, data, fitted, slopes, free, sphere)
+
+
+def of_lines(band: Band, found: Assignments) -> Iterator[Linearised]:
     """One for each row. Lines keep their own errors, where those are known, however far they miss."""
-    spread, made = band.prior_spread, []
-    held = (spread < _HELD_SPREAD) | (np.arange(spread.size) == SHELL_INDEX)
-    free = np.flatnonzero(~held)
-    priors, widths = free[1:], band.peaks.width_nm
-    # The narrowest lines have the instrument's width.
-    own_widths = np.sqrt(np.maximum(widths**2 - np.quantile(widths, 0.25) ** 2, 0)) * (band.peaks.depth is not None)
+    peaks = band.peaks
+    squares = peaks.width_nm**2 - np.quantile(peaks.width_nm, _NARROWEST) ** 2
+    own = np.sqrt(np.maximum(squares, 0)) * (peaks.depth is not None)
     for row, slopes in enumerate(_jacobian(band, found, band.numbers(found.spheres))[0]):
-        on, sphere = found.matched[row], found.spheres[row]
-        excess = np.sqrt(max(found.scatter[row], 1)) if band.peaks.errors_known else 1
-        family = found.family[row, on]
-        data = Data(
-            np.append(found.residual_nm[row, on], band.prior_mean[priors]),
-            np.append(found.sigma_nm[row, on] / excess, spread[priors]),
-            [np.flatnonzero(family == each) for each in np.unique(family)],
-            negligible=0,
-        )
-        fitted, by_column = (
-            np.append(0 * family, sphere[priors]),
-            np.vstack([-slopes.T[on], np.eye(spread.size)[priors]]),
-        )
-        shape = {LINE_SHAPE: np.append(own_widths[on], 0 * priors)}
-        made.append(Linearised(band.peaks.wavelength_nm[on], data, fitted, by_column, free, sphere, shape))
-    return made
+        on, excess = found.matched[row], np.sqrt(max(found.scatter[row], 1)) if peaks.errors_known else 1
+        curves = [np.flatnonzero(found.family[row, on] == each) for each in np.unique(found.family[row, on])]
+        points = peaks.wavelength_nm[on], found.residual_nm[row, on], found.sigma_nm[row, on] / excess, -slopes.T[on]
+        linear = with_priors(band, found.spheres[row], *points, curves)
+        yield replace(linear, held={LINE_SHAPE: np.pad(own[on], (0, linear.data.priors))})
 
 
 def assessed(
@@ -91,14 +93,7 @@ def assessed(
     sources = {each: "index" if each == held_indices[0] else "shell's index" for each in held_indices}
     held = [Held(source, slope, errors.get(source, 0)) for source, slope in by_source.items()]
     held += [Held(source, slopes[:, column], errors.get("index", 0)) for column, source in sources.items()]
-    data, minimum = linear.data, Minimum(None, linear.fitted, slopes[:, linear.free], held)
-    first = outcome = assess(data, minimum, linear.noise)
-    if first.variance > 1 and not measured.all():
-        # A misfit widens the errors of the lines. What is known of materials stays as sure as it was.
-        narrowed = np.where(measured, 1, first.variance**-0.5) * data.stated
-        outcome = assess(
-            replace(data, measured=np.where(measured, data.measured, linear.fitted), errors=narrowed), minimum
-        )
+    outcome = assess(linear.data, Minimum(None, linear.fitted, slopes[:, linear.free], held), linear.noise)
 
     radius_nm, gradient = np.exp(row[0]), np.zeros((len(NUMBERS), slopes.shape[1]))
     gradient[range(4), range(4)] = radius_nm / 1000, 1, -1 / centre_nm, 1
@@ -111,5 +106,5 @@ def assessed(
     for column, source in sources.items():
         if source in outcome.offsets:
             parts[source] = parts[source] + np.outer(*[gradient[:, column] * np.hypot(*outcome.offsets[source])] * 2)
-    strained = {source: offset for source, offset in first.verdict.strained.items() if source != LINE_SHAPE}
-    return Budget(parts), replace(first.verdict, strained=strained)
+    strained = {source: offset for source, offset in outcome.verdict.strained.items() if source != LINE_SHAPE}
+    return Budget(parts), replace(outcome.verdict, strained=strained)

@@ -14,6 +14,7 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from physics.arrays import Real
 from physics.progress import Progress
 from physics.sizing._cone import Cone, Outside, angles_needed, collected, highest_order, inside
+from physics.sizing._linear import roughness
 from physics.sizing.band import Search
 
 # A period is at least so many points long, and the spectrum at least so many periods.
@@ -22,6 +23,8 @@ _SHORTEST_PERIOD, _FEWEST_PERIODS = 8, 1.6
 _SMOOTH_DEGREE = 6
 # There are ripples if the variance about that curve is this many times the noise's.
 _CLEAR_RIPPLES = 1.3
+# Their slope is taken over this share of the spectrum, which averages the noise and keeps the lines.
+_SLOPE_SHARE = 1 / 300
 # Ripples are taken as a share of the smooth signal, or of this part of its top where the lamp is dark.
 _DARK_SHARE = 0.15
 # The table resolves this part of a period. It keeps what is finer than the second part, where spheres differ most.
@@ -61,11 +64,10 @@ def periods(x: Real, y: Real, most: int) -> list[float]:
     k = np.linspace(1 / x[-1], 1 / x[0], x.size)
     values = np.interp(k, 1 / x[::-1], y[::-1])
     ripple = _relative(values, Chebyshev.fit(k, values, _SMOOTH_DEGREE)(k))
-    # Second differences hold the noise of six points.
-    if np.var(ripple) < _CLEAR_RIPPLES * np.var(np.diff(_relative(y, Chebyshev.fit(x, y, _SMOOTH_DEGREE)(x)), 2)) / 6:
+    if np.var(ripple) < _CLEAR_RIPPLES * np.var(roughness(_relative(y, Chebyshev.fit(x, y, _SMOOTH_DEGREE)(x)))):
         return []
     # Interference between rays gives slow waves too. The lines are sharper, so the slope brings them out.
-    ripple = gaussian_filter1d(ripple, max(x.size / 300, 1), order=1)
+    ripple = gaussian_filter1d(ripple, max(_SLOPE_SHARE * x.size, 1), order=1)
     likeness = fft.irfft(np.abs(fft.rfft(ripple, 2 * x.size)) ** 2)[: int(x.size / _FEWEST_PERIODS)]
     lags = np.arange(_SHORTEST_PERIOD, likeness.size - 1)
     lags = lags[(likeness[lags] > likeness[lags - 1]) & (likeness[lags] >= likeness[lags + 1])]

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 from scipy import fft
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
@@ -22,8 +21,9 @@ from physics.fitting import correlation_length
 from physics.progress import Progress, nth_stage, stage
 from physics.sizing import _ripples
 from physics.sizing._cone import WIDENED_SAMPLES, Cone, signal
+from physics.sizing._linear import FEWEST_POINTS, binned, roughness, smooth_terms, solved, with_smooth
 from physics.sizing._outcome import Linearised
-from physics.sizing.band import MAX_RADIAL_ORDER, Search, _dispersion_prior, index_terms
+from physics.sizing.band import _LEAST_M, MAX_RADIAL_ORDER, Search, _dispersion_prior, index_terms
 from physics.sizing.frames import _LONGEST_STEP, Sized, _continued, _picked
 from physics.sizing.modes import POLARIZATIONS, contrast, exact_poles, mode_table
 from physics.sizing.peaks import Peaks, _ordered
@@ -31,16 +31,12 @@ from physics.sizing.solutions import Line, Solution, _row
 from physics.sizing.verdict import Verdict, _weighed
 
 WIDTH = 4
-# The degrees of the lamp's curve, which follows an LED's band out to its dark wings, and of the background.
-_LAMP_DEGREE, _BACKGROUND_DEGREE = 10, 3
-# Neighbouring points are averaged until there are no more than so many, and there must be the second number.
-_MOST_POINTS, FEWEST_POINTS = 2500, 100
 # The signal is sampled this often for each point, and on this many points beyond each end.
 _SAMPLES_PER_POINT, _MARGIN_POINTS = 3, 12
 # So many periods are scanned until one fits. So many spheres of each are fitted roughly, and the best few fully.
 _PERIODS, _ROUGH_FITS, _FULL_FITS = 3, 12, 3
-# A period that is not the likeliest is scanned only if that costs under this, or hardly more than the first.
-_SECOND_WORK = _ripples.MOST_WORK / 6
+# A period that is not the likeliest is scanned only if that costs under this, or this many times the first.
+_SECOND_WORK, _LIKE_WORK = _ripples.MOST_WORK / 6, 1.5
 # A rough fit is on points this many steps of the scan apart, which puts the scan's best within its reach.
 _ROUGH_STEPS = 2.5
 # A fit ends after so many steps, or when the next would lower χ² by less than this many variances.
@@ -53,7 +49,22 @@ _PATTERN_LOG_ODDS = 40.0
 _FOLLOWED_INDICES = np.array([-0.004, 0, 0.004])
 # Lines are listed if their width, as a share of their spacing, lies in this range: others leave no sharp mark.
 _VISIBLE_WIDTHS = (1e-3, 0.15)
+# They are placed between so many wavelengths, in up to three radial orders and one more for each 25 of z.
+_LINE_PLACES, _FEWEST_ORDERS, _SIZE_PER_ORDER = 65, 3, 25
+# The step of the slope by the angle.
 _ANGLE_STEP_DEG = 0.02
+# Coarse points are blurred by this share of their stride, which leaves little aliasing.
+_COARSE_BLUR = 0.7
+# A step moves no line by over this many σ, nor the index or ln σ by more than these; one that fails is cut by the last.
+_LONGEST_SHIFT, _LONGEST_INDEX, _LONGEST_WIDTH, _SHORTENING = 3, 0.02, 0.7, 3
+# A σ beyond this share of the spectrum would leave no ripples.
+_WIDEST_SHARE = 1 / 20
+# A following frame that scatters this many times more than the last has lost the sphere.
+_WORSE_SCATTER = 1.3
+# Two fits are one if their sizes differ by under this share of a period. That is about this share of λ/a.
+_SAME_SHARE, _PERIOD_SHARE = 1 / 3, 0.1
+# A range of indices is advised with this much to spare.
+_ADVISED_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -77,19 +88,19 @@ class _Spectrum:
             x[0] - margin + self.step * np.arange(fft.next_fast_len(int((np.ptp(x) + 2 * margin) / self.step) + 1))
         )
         self.medium, self.terms = search.medium_index(self.fine), index_terms(self.fine, centre_nm)
-        self.smooth = chebvander(2 * (x - x[0]) / np.ptp(x) - 1, _LAMP_DEGREE)
+        self.smooth = smooth_terms(x)
         self.index_range = low, high = search.index_range(centre_nm)
         self.free = np.flatnonzero([True, high > low, search.dispersion, search.dispersion, True])
 
     def coarser(self, log_step: float) -> "_Spectrum":
         """Blurred, and on points about so far apart."""
         stride = int(np.clip(log_step * self.centre_nm * self.x.size / np.ptp(self.x), 1, self.x.size // FEWEST_POINTS))
-        y = gaussian_filter1d(self.y, 0.7 * stride, mode="nearest")
+        y = gaussian_filter1d(self.y, _COARSE_BLUR * stride, mode="nearest")
         return _Spectrum(self.x[::stride], y[::stride], self.search, self.cone, self.centre_nm)
 
     def blurred(self, row: Real, cone: Cone) -> Real:
         """The signal that the spectrometer records, then its derivative by each column of the trial."""
-        m = np.maximum(row[1:4] @ self.terms / self.medium, 1.005)
+        m = np.maximum(row[1:4] @ self.terms / self.medium, _LEAST_M)
         size = 2 * np.pi * np.exp(row[0]) * self.medium / self.fine
         value, by_m = signal(cone, size, m, self.step / self.centre_nm)
         # The Gaussian goes in and the Lorentzian, which only made the resonances wide enough to sample, comes out.
@@ -107,53 +118,41 @@ class _Spectrum:
     def at(self, row: Real, errors: Real) -> _Fitted:
         """With the best lamp and background."""
         value, *slopes = self.blurred(row, self.cone)
-        linear = np.hstack([value[:, None] * self.smooth, self.smooth[:, : _BACKGROUND_DEGREE + 1]])
-        factors = _solved(linear / errors[:, None], self.y / errors)
-        lamp, fitted = self.smooth @ factors[: _LAMP_DEGREE + 1], linear @ factors
+        linear, factors, lamp = with_smooth(value, self.smooth, self.y, errors)
+        fitted = linear @ factors
         misfit = float(np.sum(((self.y - fitted) / errors) ** 2))
         return _Fitted(row, fitted, np.hstack([(lamp * slopes).T, linear]), lamp, misfit)
 
     def refined(self, row: Real, errors: Real, progress: Progress, most: int = _MOST_STEPS) -> _Fitted:
-        """Gauss–Newton steps, each halved until it helps."""
+        """Gauss–Newton steps, each shortened until it helps."""
         best, length = self.at(self._allowed(row), errors), 1.0
         columns = np.r_[self.free, WIDTH + 1 : best.slopes.shape[1]]
         for number in range(most):
             progress(number / most)
             slopes = best.slopes[:, columns] / errors[:, None]
-            step = _solved(slopes, (self.y - best.fitted) / errors)
+            step = solved(slopes, (self.y - best.fitted) / errors)
             if length * np.sum((slopes @ step) ** 2) <= _SETTLED * best.misfit / self.x.size:
                 break
             change = np.zeros(row.size)
             change[self.free] = length * step[: self.free.size]
-            # No line moves by much more than the instrument's width at once, and that no more than doubles.
-            change[:WIDTH] /= max(
-                abs(change[0] + change[1] / row[1]) * self.centre_nm / (3 * np.exp(best.row[WIDTH])),
-                abs(change[1]) / 0.02,
-                1,
-            )
-            change[WIDTH] = np.clip(change[WIDTH], -0.7, 0.7)
+            shift = abs(change[0] + change[1] / row[1]) * self.centre_nm / np.exp(best.row[WIDTH])
+            change[:WIDTH] /= max(shift / _LONGEST_SHIFT, abs(change[1]) / _LONGEST_INDEX, 1)
+            change[WIDTH] = np.clip(change[WIDTH], -_LONGEST_WIDTH, _LONGEST_WIDTH)
             trial = self.at(self._allowed(best.row + change), errors)
-            best, length = (trial, 1.0) if trial.misfit < best.misfit else (best, length / 3)
+            best, length = (trial, 1.0) if trial.misfit < best.misfit else (best, length / _SHORTENING)
         return best
 
     def _allowed(self, row: Real) -> Real:
         allowed = row.copy()
         allowed[1] = np.clip(row[1], *self.index_range)
         allowed[0] += np.log(row[1] / allowed[1])
-        allowed[WIDTH] = np.clip(row[WIDTH], np.log(self.step), np.log(np.ptp(self.x) / 20))
+        allowed[WIDTH] = np.clip(row[WIDTH], np.log(self.step), np.log(_WIDEST_SHARE * np.ptp(self.x)))
         return allowed
 
     def ripple_misfit(self) -> float:
         """χ² of a smooth curve alone."""
         weighted = self.smooth / self.errors[:, None]
-        return float(np.sum((self.y / self.errors - weighted @ _solved(weighted, self.y / self.errors)) ** 2))
-
-
-def _solved(slopes: Real, wanted: Real) -> Real:
-    """Least squares by the normal equations, which the Chebyshev series keep well enough conditioned."""
-    lengths = np.linalg.norm(slopes, axis=0) + np.finfo(float).tiny
-    scaled = slopes / lengths
-    return np.asarray(np.linalg.solve(scaled.T @ scaled + 1e-13 * np.eye(lengths.size), scaled.T @ wanted) / lengths)
+        return float(np.sum((self.y / self.errors - weighted @ solved(weighted, self.y / self.errors)) ** 2))
 
 
 def size_scatterers(
@@ -186,14 +185,11 @@ def size_scatterers(
     return tuple(sized)
 
 
-def _prepared(wavelength_nm: Real, intensity: Real, rays_nm: Real) -> tuple[Real, Real]:
+def _prepared(wavelength_nm: Real, intensity: Real, rays_nm: Real) -> Real:
     x, y = _ordered(wavelength_nm, intensity)
     if x.size < FEWEST_POINTS:
         raise InputError(f"the spectrum has {x.size} points; a fit to scattered light needs {FEWEST_POINTS}")
-    x, y = (each[~np.isin(x, rays_nm)] for each in (x, y))
-    run = (x.size - 1) // _MOST_POINTS + 1
-    x, y = (each[: each.size // run * run].reshape(-1, run).mean(axis=1) for each in (x, y))
-    return x, y
+    return binned(np.array([x, y])[:, ~np.isin(x, rays_nm)])
 
 
 @cached
@@ -212,7 +208,9 @@ def _searched(
     works = [_ripples.work_of(x, each, cone) for each in windows[:_PERIODS]]
     if works and works[0] > _ripples.MOST_WORK:
         _refuse_as_too_large(spectrum, windows[0])
-    affordable = [each for each, work in zip(windows, works, strict=False) if work < max(_SECOND_WORK, 1.5 * works[0])]
+    affordable = [
+        each for each, work in zip(windows, works, strict=False) if work < max(_SECOND_WORK, _LIKE_WORK * works[0])
+    ]
     frame, fits = Sized(peaks, (), None, None), []
     for number, window in enumerate(affordable):
         fits += _fits(spectrum, window, _ROUGH_FITS, _FULL_FITS, None, nth_stage(progress, number, len(affordable)))
@@ -228,7 +226,7 @@ def _refuse_as_too_large(spectrum: _Spectrum, window: _ripples.Window) -> None:
     raise InputError(
         f"the ripples are those of a sphere of about {radius_um:.0f} µm, and so large a one takes too long to fit as "
         f"scattered light at every index: bring fit_index_from and fit_index_to within "
-        f"{0.9 * share * np.ptp(spectrum.index_range):.2g} of each other"
+        f"{_ADVISED_SHARE * share * np.ptp(spectrum.index_range):.2g} of each other"
     )
 
 
@@ -247,7 +245,7 @@ def _followed(spectrum: _Spectrum, peaks: Peaks, last: Solution, start: Verdict,
         abs(np.log(frame.chosen.radius_um * frame.chosen.index / (last.radius_um * last.index)))
         > _LONGEST_STEP * period
     )
-    if far or frame.chosen.scatter > 1.3 * max(last.scatter, 1):
+    if far or frame.chosen.scatter > _WORSE_SCATTER * max(last.scatter, 1):
         return None
     return replace(frame, verdict=_continued(frame.verdict, start), followed=True)
 
@@ -271,7 +269,7 @@ def _fits(
         found.append(coarse.refined(row, coarse.errors, report, _MOST_STEPS // 2))
     fits: list[_Fitted] = []
     # The coarse points were blurred on top of the instrument's own width.
-    added = 0.7 * _SAMPLES_PER_POINT * coarse.step
+    added = _COARSE_BLUR * _SAMPLES_PER_POINT * coarse.step
     for each in sorted(found, key=lambda each: each.misfit):
         if len(fits) < full and not any(_alike(each.row, other.row, window.period) for other in fits):
             width = np.sqrt(max(np.exp(2 * each.row[WIDTH]) - added**2, (added / 3) ** 2))
@@ -282,7 +280,7 @@ def _fits(
 
 def _alike(row: Real, other: Real, period: float) -> bool:
     """Whether both number the lines alike, at about the same index."""
-    return bool(abs(row[0] - other[0] + np.log(row[1] / other[1])) < period / 3 and abs(row[0] - other[0]) < period / 3)
+    return bool(np.abs(row[0] - other[0] + np.log([1, row[1] / other[1]])).max() < _SAME_SHARE * period)
 
 
 def _judged(spectrum: _Spectrum, peaks: Peaks, fits: Sequence[_Fitted], pick_um: float | None) -> Sized:
@@ -293,12 +291,12 @@ def _judged(spectrum: _Spectrum, peaks: Peaks, fits: Sequence[_Fitted], pick_um:
         return Sized(peaks, (), None, None)
     residuals = (spectrum.y - fits[0].fitted) / spectrum.errors
     independent, ripples = residuals.size / correlation_length(residuals), spectrum.ripple_misfit()
-    # Second differences hold the noise of six points, and next to none of a smooth misfit.
-    noise = min(float(np.sum(np.diff(residuals, 2) ** 2)) / 6, fits[0].misfit)
+    noise = min(float(np.sum(roughness(residuals) ** 2)), fits[0].misfit)
     made: dict[Solution, _Fitted] = {}
     for each in fits:
         if not any(
-            _alike(each.row, other.row, np.exp(-each.row[0]) * spectrum.centre_nm / 10) for other in made.values()
+            _alike(each.row, other.row, _PERIOD_SHARE * spectrum.centre_nm / np.exp(each.row[0]))
+            for other in made.values()
         ):
             log_odds = independent / 2 * np.log(ripples / each.misfit)
             made[_solution(spectrum, each, float(log_odds), float(np.sqrt(each.misfit / noise)))] = each
@@ -359,10 +357,10 @@ def _finished(spectrum: _Spectrum, solution: Solution, found: _Fitted) -> Soluti
 
 def _lines(spectrum: _Spectrum, row: Real) -> tuple[Line, ...]:
     """The sphere's resonances that mark its spectrum, each at its pole; the sharpest family if none does."""
-    at = np.linspace(spectrum.x[-1], spectrum.x[0], 65)
+    at = np.linspace(spectrum.x[-1], spectrum.x[0], _LINE_PLACES)
     index = row[1:4] @ index_terms(at, spectrum.centre_nm)
-    z, m = 2 * np.pi * np.exp(row[0]) * index / at, np.maximum(index / spectrum.search.medium_index(at), 1.005)
-    orders = range(1, min(int(z.mean() / 25) + 3, MAX_RADIAL_ORDER) + 1)
+    z, m = 2 * np.pi * np.exp(row[0]) * index / at, np.maximum(index / spectrum.search.medium_index(at), _LEAST_M)
+    orders = range(1, min(int(z.mean() / _SIZE_PER_ORDER) + _FEWEST_ORDERS, MAX_RADIAL_ORDER) + 1)
     table = mode_table(m.min(), m.max(), orders, lambda _: None)
     numbers, widths = table.values(z, contrast(m)) - 0.5, table.width(z, contrast(m))[at.size // 2]
     visible = np.flatnonzero((widths > _VISIBLE_WIDTHS[0]) & (widths < _VISIBLE_WIDTHS[1])).tolist() or [0]

@@ -1,19 +1,35 @@
-"""Whether a thin film lies behind a plain sphere's fit: it moves the radius far before its misfit is plain to see."""
+"""Second looks at a fit to the peaks: by the whole spectrum, and for a thin film that moves the radius unseen."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from physics.cache import cached
+from physics.progress import Progress, unwatched
+from physics.sizing._emission import Emission, Emitted
 from physics.sizing._layered import LARGEST_SIZE
+from physics.sizing._linear import FEWEST_POINTS
+from physics.sizing._outcome import with_priors
 from physics.sizing._shells import ShellBand, tau_of
 from physics.sizing.assignments import TABLE_ERROR, assign, shifted
-from physics.sizing.band import ORDERS_AT_ONCE, Search
+from physics.sizing.band import ORDERS_AT_ONCE, Band, Search
 from physics.sizing.modes import POLARIZATIONS
 from physics.sizing.peaks import Peaks
-from physics.sizing.solutions import Solution, _row, _settled, _solutions
+from physics.sizing.solutions import Line, Solution, _band, _distinct, _row, _settled, _solution, _solutions
 from physics.sizing.trials import TOLERANCE
-from physics.sizing.verdict import RIVAL_LOG_ODDS
+from physics.sizing.verdict import RIVAL_LOG_ODDS, _hides_a_film, judge
+
+# Fewer peaks than this, which is one more than a sphere has numbers, may not have led to the true sphere at all.
+_FEWEST_PEAKS = 5
+# If none of so many spheres describes the spectrum, it is not one that the model can have.
+_FIRST_TRIES = 6
+# In the peaks' log odds, they lie within the first number of the best, and later ones within the second of the winner.
+_FIRST_WITHIN, _LATER_WITHIN = 25.0, RIVAL_LOG_ODDS + 3
+# A sphere is out of reach this far above the best in χ², four times the rise of a rival; or at this χ² a point.
+_OUT_OF_REACH, _HOPELESS = 8 * RIVAL_LOG_ODDS, 2.0
+# A second line counts in a peak if it gives this share of the curvature that the first does.
+_BLEND_SHARE = 0.1
 
 # More lines than this show a film by their misfit, unless they scatter less than the second number times their errors.
 _FEW_LINES, _SUSPECT_SCATTER = 14, 1.2
@@ -25,21 +41,104 @@ _FILM_STEP = 0.1
 _L_STEPS = np.arange(-1, 5)
 
 
+def settled(peaks: Peaks, solutions: Sequence[Solution], search: Search, progress: Progress) -> Sequence[Solution]:
+    """Those of the whole spectrum, if it can be fitted and the peaks leave a doubt, as they do of any shell."""
+    if not solutions:
+        return solutions
+    best = solutions[0]
+    verdict = judge(best, solutions, len(peaks), search)
+    open_to_film = best.shell or _suspect(best) or _hides_a_film(best, verdict, len(peaks), search)
+    if verdict.well_determined and not open_to_film:
+        return solutions
+    return by_spectrum(peaks, solutions, search, progress) or solutions
+
+
+def by_spectrum(
+    peaks: Peaks, solutions: Sequence[Solution], search: Search, progress: Progress = unwatched
+) -> tuple[Solution, ...]:
+    """The solutions, fitted again to the whole spectrum and weighed by that; none if no sphere describes it."""
+    top = max(each.log_odds for each in solutions)
+    if peaks.spectrum is None or len(peaks) < _FEWEST_PEAKS:
+        return ()
+    if (emission := _emission(peaks, search, solutions[0])).x.size < FEWEST_POINTS:
+        return ()
+    fits: dict[Solution, Emitted] = {}
+    unfitted, (smallest, largest) = [], np.log(1000 * np.array(search.radius_um))
+    least, within, winner = top - _FIRST_WITHIN, _HOPELESS * emission.x.size, None
+    for number, each in enumerate(solutions):
+        progress(number / len(solutions))
+        if each.log_odds < least or (number >= _FIRST_TRIES and not winner):
+            break
+        # Once the winner has a rival, further fits would hardly make it sure.
+        odds = sorted(one.log_evidence for one in fits.values())
+        tied = number >= _FIRST_TRIES and len(odds) > 1 and odds[-1] - odds[-2] < RIVAL_LOG_ODDS
+        if tied or not (found := emission.fitted(_row(each), within)):
+            unfitted.append(each)
+        elif smallest <= found.sphere[0] <= largest:
+            fits[each], within = found, min(within, found.misfit + _OUT_OF_REACH)
+            best = max(fits, key=lambda one: fits[one].log_evidence)
+            winner, least = (best, best.log_odds - _LATER_WITHIN) if fits[best].describes else (None, least)
+    if not winner:
+        return ()
+    # The winner takes the best odds of the peaks. What was not fitted keeps its own.
+    made = [_of_fit(emission.band, found, each, top - fits[winner].log_evidence) for each, found in fits.items()]
+    return _distinct([each for each in (*made, *unfitted) if each.lines])
+
+
+def _emission(peaks: Peaks, search: Search, like: Solution) -> Emission:
+    spacing = like.wavelength_nm**2 / (2000 * np.pi * like.radius_um * like.index)
+    return Emission(_band(peaks, search, like.wavelength_nm, 1), spacing)
+
+
+def _of_fit(band: Band, found: Emitted, start: Solution, offset: float) -> Solution:
+    """Each peak is labelled with the line that bends the spectrum most there."""
+    peaks, poles, lines = band.peaks, found.poles, {}
+    centres = poles.at_nm.real + (found.sphere - poles.sphere) @ poles.slopes.real
+    for at, width, error in zip(peaks.wavelength_nm.tolist(), peaks.width_nm, peaks.error_nm, strict=True):
+        points = np.abs(found.x - (at + width * np.array([[-1], [0], [1]]))).argmin(axis=1)
+        bends = found.lines[:, points] @ [-1, 2, -1] * (np.abs(centres - at) < width)
+        if bends[line := int(np.argmax(bends))] > 0:
+            weights = bends * (bends > _BLEND_SHARE * bends[line])
+            middle = float(np.average(centres, weights=weights))
+            error = float(np.sqrt(error**2 + np.average((centres - middle) ** 2, weights=weights)))
+            order, tm = divmod(int(poles.family[line]), 2)
+            blended = bool(np.count_nonzero(weights) > 1)
+            lines[at] = line, Line(at, POLARIZATIONS[tm], int(poles.l[line]), order + 1, middle, error, blended)
+    # Two peaks cannot be one line: the nearer stays.
+    kept = dict(sorted(lines.values(), key=lambda each: -abs(each[1].wavelength_nm - each[1].fitted_nm)))
+    labelled = tuple(sorted(kept.values(), key=lambda each: each.wavelength_nm))
+    ones = np.ones(found.sphere.size)
+    linear = with_priors(band, found.sphere, start.wavelength_nm * ones, 0 * ones, ones, found.slopes)
+    solution = _solution(band, linear, found.covariance, labelled, found.log_evidence + offset, start.scatter)
+    return replace(solution, whole_spectrum=True)
+
+
+def _suspect(plain: Solution) -> bool:
+    return not plain.shell and (len(plain.lines) <= _FEW_LINES or plain.scatter > _SUSPECT_SCATTER)
+
+
 @cached
-def film_rival(peaks: Peaks, plain: Solution, search: Search) -> Solution | None:
-    """The same lines under a thin film, if that fits better, or is a rival with a different radius."""
+def film_rival(peaks: Peaks, plain: Solution, search: Search) -> tuple[Solution, float] | None:
+    """The same lines under a thin film and its gain in log odds, if it fits better or is a rival of another radius."""
     orders = [order for order, _ in plain.families]
     in_reach = max(orders) <= ORDERS_AT_ONCE and max(each.mode_number for each in plain.lines) < LARGEST_SIZE
-    few = len(plain.lines) <= _FEW_LINES
-    if plain.shell or not plain.errors_known or not in_reach or not (few or plain.scatter > _SUSPECT_SCATTER):
+    if not plain.errors_known or not in_reach or not _suspect(plain):
         return None
-    band = ShellBand(peaks, replace(search, shell_index=min(plain.index + _FILM_STEP, 5)), plain.wavelength_nm)
+    filmed = replace(search, shell_index=min(plain.index + _FILM_STEP, 5))
+    band = ShellBand(peaks, filmed, plain.wavelength_nm)
     start = np.concatenate([_row(plain), band.prior_mean[4:-1], [tau_of(0)]])[None]
     families = [2 * (order - 1) + POLARIZATIONS.index(name) for order, name in plain.families]
     shown = np.isin(np.arange(band.families), families)[None]
     found = shifted(band, assign(band, start, shown, np.array([plain.scatter**2]), TOLERANCE), _L_STEPS)
-    for each in _solutions([(band, _settled(band, found, [TOLERANCE / 4, TABLE_ERROR, TABLE_ERROR]))]):
-        gain, moved = each.log_odds - plain.log_odds, abs(each.radius_um / plain.radius_um - 1) > _OTHER_RADIUS
+    coated = _solutions([(band, _settled(band, found, [TOLERANCE / 4, TABLE_ERROR, TABLE_ERROR]))])
+    rivals, few = [(each, each.log_odds - plain.log_odds) for each in coated], len(plain.lines) <= _FEW_LINES
+    if plain.whole_spectrum and (bare := _emission(peaks, search, plain).fitted(_row(plain))):
+        emission = _emission(peaks, filmed, plain)
+        near = [each for each, gain in rivals if few or gain > -RIVAL_LOG_ODDS]
+        fits = [(each, emission.fitted(_row(each), bare.misfit + _OUT_OF_REACH)) for each in near]
+        rivals = [(_of_fit(band, fit, e, 0), fit.log_evidence - bare.log_evidence) for e, fit in fits if fit]
+    for each, gain in sorted(rivals, key=lambda rival: -rival[1]):
+        moved = abs(each.radius_um / plain.radius_um - 1) > _OTHER_RADIUS
         if gain > _BETTER or (few and moved and gain > -RIVAL_LOG_ODDS):
-            return each
+            return each, gain
     return None

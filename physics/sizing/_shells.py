@@ -13,11 +13,21 @@ from scipy.ndimage import maximum_filter1d
 
 from physics.arrays import Integers, Real
 from physics.progress import Progress, nth_stage, stage
-from physics.sizing._layered import LARGEST_SIZE, mode_numbers
-from physics.sizing.band import _SAME_NU, Band, Flags, Numbers, Search, index_terms
+from physics.sizing._layered import DIFFERENCE, LARGEST_SIZE, mode_numbers
+from physics.sizing.band import _HELD, _SAME_NU, Band, Flags, Numbers, Search, index_terms
 from physics.sizing.combs import Comb, find_combs
 from physics.sizing.peaks import Peaks
-from physics.sizing.trials import _REPEATS, _SLOPE_REACH, TOLERANCE, Trials, _gain, _match, _reward, shortlist
+from physics.sizing.trials import (
+    _REPEATS,
+    _SIZE_SLACK,
+    _SLOPE_REACH,
+    TOLERANCE,
+    Trials,
+    _gain,
+    _match,
+    _reward,
+    shortlist,
+)
 
 SHELL_INDEX, SHELL_SLOPE, THICKNESS = 4, 5, 6
 # The thickest shell, as a share of the radius: a fifth, and a margin.
@@ -29,7 +39,10 @@ _TAU_RANGE = float(np.log(_THIN)), float(np.log(THICKEST + _THIN))
 _SHELL_SLOPE_PRIOR = 0.015, 0.02
 # Under Cauchy's formula the curvature C is this many times the slope G.
 _CAUCHY = 1.5
-_DIFFERENCE = 1e-6
+# τ moves the lines far less than the index does, so they move in proportion up to this step.
+_STRAIGHT_TAU = 0.05
+# No shell's relative index is below this; a wild trial's is kept there.
+_LEAST_SHELL_M = 0.2
 
 # Nearly every comb among the best few is a true family, and any one of them leads to the sphere.
 _COMBS = 3
@@ -45,7 +58,10 @@ _PROMISING = 0.4
 _SAME_PHASE = 5 * TOLERANCE
 # The additive recurrence of the plastic number, which fills a square evenly however many points are taken.
 _EVEN_FILL = np.array([0.7548776662, 0.5698402910])
-_PHASE_BINS, _WIDEST_STRETCH = 256, 0.2
+# The map of gains has phases finer than the tolerance, for families up to this share denser or thinner than the comb.
+# A cell's stretch is known to so many of its rows.
+_PHASE_BINS, _WIDEST_STRETCH, _ROUGH_ROWS = 256, 0.2, 5
+# So many different spheres go on for each family that a comb could be.
 _KEPT_PER_ANCHOR = 200
 # Whole numbers weighted by their roots have different sums.
 _PRIMES = np.array([2, 3, 5, 7, 11, 13])
@@ -68,20 +84,18 @@ class ShellBand(Band):
         slope, slope_spread = _SHELL_SLOPE_PRIOR if search.dispersion else (0, 0)
         spreads = search.shell_index_error, slope_spread, np.ptp(_TAU_RANGE) / np.sqrt(2 * np.pi)
         self.prior_mean = np.append(self.prior_mean, [search.shell_index or 0, slope, np.mean(_TAU_RANGE)])
-        self.prior_spread = np.append(self.prior_spread, np.maximum(spreads, 1e-8))
+        self.prior_spread = np.append(self.prior_spread, np.maximum(spreads, _HELD))
         self._ranges[THICKNESS] = _TAU_RANGE
-        # τ moves the lines about a twentieth as much as the index does.
-        self._straight = np.append(self._straight, [np.inf, np.inf, 10 * self._straight[1]])
+        self._straight = np.append(self._straight, [np.inf, np.inf, _STRAIGHT_TAU])
 
     def _shell_terms(self, wavelength_nm: Real) -> Real:
         constant, slope, curvature = index_terms(wavelength_nm, self.centre_nm)
         return np.stack([constant, slope + _CAUCHY * curvature])
 
     def _layers(self, spheres: Real, wavelength_nm: Real) -> Real:
-        """The arguments of `mode_numbers`, as (argument, sphere, wavelength)."""
         z, core_m = self.sizes(spheres, wavelength_nm)
         shell = spheres[:, SHELL_INDEX:THICKNESS] @ self._shell_terms(wavelength_nm)
-        shell_m = np.maximum(shell / self.search.medium_index(wavelength_nm), 0.2)
+        shell_m = np.maximum(shell / self.search.medium_index(wavelength_nm), _LEAST_SHELL_M)
         return np.stack(np.broadcast_arrays(z / core_m, core_m, shell_m, 1 - thickness_share(spheres[:, THICKNESS:])))
 
     def _values(self, spheres: Real, wavelength_nm: Real) -> tuple[Real, Flags]:
@@ -91,9 +105,9 @@ class ShellBand(Band):
 
     def numbers(self, spheres: Real) -> Numbers:
         layers = self._layers(spheres, self.nodes_nm)
-        changed = layers[:, None] * (1 - _DIFFERENCE * np.eye(4, 5, 1))[..., None, None]
+        changed = layers[:, None] * (1 - DIFFERENCE * np.eye(4, 5, 1))[..., None, None]
         nu = mode_numbers(changed[0], changed[1], changed[2], changed[3], len(self.orders)).real
-        by_size, by_core, by_shell, by_ratio = ((nu[0] - nu[1:]) / _DIFFERENCE).swapaxes(2, 3)
+        by_size, by_core, by_shell, by_ratio = ((nu[0] - nu[1:]) / DIFFERENCE).swapaxes(2, 3)
         _, core_m, shell_m, ratio = layers[:, :, None]
         medium = self.search.medium_index(self.nodes_nm)
         by_tau = -by_ratio * (1 - ratio + _THIN) / ratio
@@ -119,7 +133,7 @@ class ShellBand(Band):
     def _at_poles(self, layers: Real) -> Real:
         """The complex ν, followed along x to where it is real. It is l + ½ at a pole, however leaky that is."""
         x, core_m, shell_m, ratio = layers
-        nu, further = mode_numbers(np.stack([x, x * (1 + _DIFFERENCE)]), core_m, shell_m, ratio, len(self.orders), True)
+        nu, further = mode_numbers(np.stack([x, x * (1 + DIFFERENCE)]), core_m, shell_m, ratio, len(self.orders), True)
         return np.asarray(nu.real + nu.imag * np.clip(np.tan(np.angle(further - nu)), -1, 1))
 
     def _cells(self, spheres: Real, nu: Real, shown: Flags) -> Real:
@@ -163,6 +177,7 @@ class _Survey:
         tables: ν, ∂ν/∂ln x and ∂ν/∂n, as (x, index, τ, quantity, family).
     """
 
+    # Combs within this factor in density share a survey.
     _MARGIN = 1.06
 
     def __init__(self, band: ShellBand, comb: Comb, low: float, high: float, progress: Progress) -> None:
@@ -198,15 +213,16 @@ class _Survey:
 
     def anchored(self, anchor: int, families: Integers, nu: Real) -> tuple[Real, Real]:
         """x and the tables of `families` where the anchor has each `nu`, as (ν, index, τ, ...). NaN if it never has."""
-        own = self.tables[..., 0, anchor]
-        row = np.clip(np.sum(~(own >= nu[:, None, None, None]), axis=1) - 1, 0, self.x.size - 2)
-        at = np.ix_(np.arange(self.index.size), np.arange(self.tau.size))
-        share = ((nu[:, None, None] - own[row, *at]) / (own[row + 1, *at] - own[row, *at])).astype(np.float32)
+        plane = self.index.size * self.tau.size
+        tables = np.take(self.tables, families, axis=-1).reshape(-1, 3, families.size)
+        own, wanted = self.tables[..., 0, anchor].copy(), nu.astype(np.float32)[:, None, None]
+        row = np.clip(sum((~(each >= wanted)).view(np.int8) for each in own) - 1, 0, self.x.size - 2).astype(np.int64)
+        at = row * plane + np.arange(plane).reshape(own.shape[1:])
+        share = (wanted - own.take(at)) / (own.take(at + plane) - own.take(at))
         share[(share < 0) | (share > 1)] = np.nan
-        tables = self.tables[..., families]
-        below = tables[row, *at]
+        below, above = tables.take(at, axis=0), tables.take(at + plane, axis=0)
         x = self.x[row] + share * np.diff(self.x)[row]
-        return np.asarray(x), np.asarray(below + share[..., None, None] * (tables[row + 1, *at] - below))
+        return np.asarray(x), np.asarray(below + share[..., None, None] * (above - below))
 
 
 @dataclass(frozen=True)
@@ -238,7 +254,7 @@ class _Gains:
 
     def at_best(self, stretch: Real) -> Real:
         """At any phase, and a stretch that is roughly this."""
-        return np.asarray(maximum_filter1d(self.table.max(axis=1), 5)[self._rows(stretch)])
+        return np.asarray(maximum_filter1d(self.table.max(axis=1), _ROUGH_ROWS)[self._rows(stretch)])
 
 
 def _along(comb: Comb, band: ShellBand, survey: _Survey, progress: Progress) -> Iterator[tuple[Real, Integers, Real]]:
@@ -266,7 +282,7 @@ def _along(comb: Comb, band: ShellBand, survey: _Survey, progress: Progress) -> 
         radius_nm, sigmas = x * comb.wavelength_nm / (2 * np.pi * survey.medium), excess / np.sqrt(variance)
         smallest, largest = 1000 * np.array(band.search.radius_um)
         allowed = (sigmas > _SLOPE_REACH[0]) & (sigmas < _SLOPE_REACH[1]) & (nu[..., 0] > x)
-        allowed &= (radius_nm > 0.98 * smallest) & (radius_nm < 1.02 * largest)
+        allowed &= (radius_nm > (1 - _SIZE_SLACK) * smallest) & (radius_nm < (1 + _SIZE_SLACK) * largest)
         # A family that has no lines gets a density at which the map is empty.
         stretch = np.where(nu > x[..., None], np.nan_to_num(density / density[..., :1] - 1, nan=1), 1)[..., 1:]
         phase = np.nan_to_num(nu - nu[..., :1])[..., 1:]

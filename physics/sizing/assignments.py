@@ -13,6 +13,7 @@ from scipy.special import betaln, gammaln
 
 from physics.arrays import Integers, Real
 from physics.cache import cached
+from physics.sizing._linear import inverse
 from physics.sizing.band import Band, Flags, Numbers
 from physics.sizing.combs import _ROOT_TWO_PI
 from physics.sizing.trials import log_order_prior, varied
@@ -35,6 +36,8 @@ _EDGE = 0.03
 _SCATTER_RANGE = (0.05, 1e6)
 # A step is cut to this length in any column: further off, the linear model means nothing.
 _LONGEST_STEP = 0.3
+# ν falls with the wavelength; a family without lines gets this slope, to divide by.
+_FLATTEST = -1e-9
 # The prior of ln a is flat over about e⁵, the usual range of radii; this is that over √(2π).
 _SIZE_SPREAD = 2.0
 # The log prior falls by this for each radial order shown, for one with a single polarisation, and for one skipped.
@@ -94,7 +97,7 @@ def assign(band: Band, spheres: Real, shown: Flags, scatter: Real, slack: float)
     `slack` is how far the spheres may still miss a peak, as a share of a family's spacing.
     """
     peaks, numbers = band.peaks, band.numbers(spheres)
-    nu, slope = numbers.nu @ band.at_peaks - 0.5, np.minimum(numbers.nu @ band.slope_at_peaks, -1e-9)
+    nu, slope = numbers.nu @ band.at_peaks - 0.5, np.minimum(numbers.nu @ band.slope_at_peaks, _FLATTEST)
     l = np.round(nu)
     residual = (nu - l) / slope
     sigma = np.sqrt(scatter[:, None] * peaks.error_nm**2 + (slack / slope[:, 0]) ** 2)
@@ -184,13 +187,13 @@ def polished(band: Band, found: Assignments) -> Assignments:
 def _refitted(band: Band, found: Assignments, correction: Real | float, slack: float) -> Assignments:
     numbers = band.numbers(found.spheres)
     nu, slope = (_of(numbers.nu @ each, found.family) for each in (band.at_peaks, band.slope_at_peaks))
-    residual = (nu + correction - found.l - 0.5) / np.minimum(slope, -1e-9) - found.pull_nm
+    residual = (nu + correction - found.l - 0.5) / np.minimum(slope, _FLATTEST) - found.pull_nm
     return _stepped(band, replace(found, residual_nm=residual), numbers, slack)
 
 
 def _jacobian(band: Band, found: Assignments, numbers: Numbers) -> tuple[Real, Real]:
     """Of the residuals, as (trial, column, peak), and dν/dλ at each peak."""
-    slope = np.minimum(_of(numbers.nu @ band.slope_at_peaks, found.family), -1e-9)
+    slope = np.minimum(_of(numbers.nu @ band.slope_at_peaks, found.family), _FLATTEST)
     slopes = numbers.by_size, numbers.by_index, *numbers.by_shell
     return band._columns([_of(each @ band.at_peaks, found.family) / slope for each in slopes]), slope
 
@@ -206,10 +209,7 @@ def _stepped(band: Band, found: Assignments, numbers: Numbers, slack: float) -> 
         variance = scatter[:, None] * (found.variance_nm2 + floor)
         weighted = jacobian * (found.matched / variance)[:, None]
         curvature = weighted @ jacobian.swapaxes(1, 2) + np.diag(band.prior_spread**-2.0)
-        scale = np.sqrt(np.einsum("hii->hi", curvature))
-        scales = scale[:, None] * scale[..., None]
-        balanced = curvature / scales + 1e-14 * np.eye(size)
-        covariance = np.linalg.inv(balanced) / scales
+        covariance = inverse(curvature)
         gradient = (weighted @ found.residual_nm[..., None])[..., 0] + offset / band.prior_spread**2
         step = -(covariance @ gradient[..., None])[..., 0]
         # A value that would leave its range stays on the end, and the rest adjust to that.
@@ -229,8 +229,8 @@ def _stepped(band: Band, found: Assignments, numbers: Numbers, slack: float) -> 
         - 0.5 * (found.matched * np.log(2 * np.pi * variance)).sum(axis=1)
         - 0.5 * ((freedom - 1) * np.log(ratio) + chi_square / ratio + 1 / scatter + np.log(scatter * freedom / 2))
         - 0.5 * (((offset + step) / band.prior_spread)[:, normal] ** 2).sum(axis=1)
-        - 0.5 * np.linalg.slogdet(balanced)[1]
-        - np.log(scale * np.append(_SIZE_SPREAD, band.prior_spread[1:])).sum(axis=1)
+        + 0.5 * np.linalg.slogdet(covariance)[1]
+        - np.log(_SIZE_SPREAD * band.prior_spread[1:].prod())
     )
     spheres = found.spheres + step / np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
     smallest, largest = np.log(1000 * np.array(band.search.radius_um))

@@ -22,8 +22,14 @@ RADIUS_LIMITS_UM = (0.2, 200.0)
 MAX_RADIAL_ORDER = 18
 # A spectrum shows at most this many neighbouring radial orders.
 ORDERS_AT_ONCE = 6
-# Mean and standard deviation of G and C at 600 nm and beyond. Water has G = 0.018, and polystyrene 0.07.
+# Mean and standard deviation of G and C at `_PRIOR_NM` and beyond. Water has G = 0.018, and polystyrene 0.07.
 _SLOPE_PRIOR, _CURVATURE_PRIOR = (0.025, 0.035), (0.015, 0.05)
+_PRIOR_NM = 600
+# A prior of the first width holds its column, and one of the second leaves it free.
+_HELD, _FREE = 1e-8, 1e3
+# A trial's relative index is kept above this, so that it has a contrast.
+_LEAST_M = 1.005
+# ν is smooth enough across a band for a polynomial through so many places.
 _NODES = 5
 # A line wider than this share of its family's spacing is no longer a line.
 _WIDEST_LINE = 0.6
@@ -85,7 +91,7 @@ def index_terms(wavelength_nm: Real, centre_nm: float) -> Real:
 
 def _dispersion_prior(search: Search, centre_nm: float) -> Real:
     """Rows of mean and standard deviation for G and C. They grow towards the blue as Cauchy's 1/λ²."""
-    scale = max(1.0, (600 / centre_nm) ** 2) if search.dispersion else 0.0
+    scale = max(1.0, (_PRIOR_NM / centre_nm) ** 2) if search.dispersion else 0.0
     return np.asarray(scale * np.array([_SLOPE_PRIOR, _CURVATURE_PRIOR]))
 
 
@@ -130,7 +136,7 @@ class Band:
 
         dispersion = _dispersion_prior(search, centre_nm)
         self.prior_mean = np.array([0, (low + high) / 2, *dispersion[:, 0]])
-        self.prior_spread = np.maximum([1e3, (high - low) / np.sqrt(2 * np.pi), *dispersion[:, 1]], 1e-8)
+        self.prior_spread = np.maximum([_FREE, (high - low) / np.sqrt(2 * np.pi), *dispersion[:, 1]], _HELD)
         # The columns of a trial that are evenly likely within a range, and the longest straight step of each column.
         self._ranges = {1: self.index_range}
         self._straight = np.array([np.inf, _STRAIGHT_STEP, np.inf, np.inf])
@@ -139,8 +145,13 @@ class Band:
         """The size parameter inside and the relative index, as (sphere, wavelength)."""
         index = spheres[:, 1:4] @ index_terms(wavelength_nm, self.centre_nm)
         medium = self.search.medium_index(wavelength_nm)
-        index = np.maximum(index, 1.005 * medium)
+        index = np.maximum(index, _LEAST_M * medium)
         return 2 * np.pi * np.exp(spheres[:, :1]) * index / wavelength_nm, index / medium
+
+    def _layers(self, spheres: Real, wavelength_nm: Real) -> Real:
+        """The arguments of `_layered.mode_numbers`, as (argument, sphere, wavelength)."""
+        z, m = self.sizes(spheres, wavelength_nm)
+        return np.stack([z / m, m, m, np.ones_like(m)])
 
     def numbers(self, spheres: Real) -> Numbers:
         z, m = self.sizes(spheres, self.nodes_nm)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics.cache import cached
-from physics.progress import Progress, nth_stage, unwatched
+from physics.progress import Progress, nth_stage, stage, unwatched
+from physics.sizing._settling import by_spectrum, settled
 from physics.sizing.band import Search
 from physics.sizing.peaks import Peaks
 from physics.sizing.solutions import Solution, follow, size_sphere
-from physics.sizing.verdict import Verdict, judge
+from physics.sizing.verdict import RIVAL_LOG_ODDS, Verdict, judge
 
 # `follow` looks three mode numbers either way, so a best match further off than this may not be the best there is.
 _LONGEST_STEP = 2.4
@@ -50,8 +51,8 @@ def size_frames(
         report(0)
         frame = None
         if searched and searched.verdict and last:
-            settled = searched.verdict.well_determined or pick_um or len(peaks) < _RICHER * len(searched.peaks)
-            frame = _followed(peaks, last, searched.verdict, search) if settled else None
+            steady = searched.verdict.well_determined or pick_um or len(peaks) < _RICHER * len(searched.peaks)
+            frame = _followed(peaks, last, searched.verdict, search) if steady else None
         if frame is None:
             solutions = _searched(peaks, search, last.wavelength_nm if last else None, progress=report)
             chosen = _picked(solutions, None if searched else pick_um)
@@ -64,7 +65,10 @@ def size_frames(
     return tuple(sized)
 
 
-_searched = cached(size_sphere)
+@cached
+def _searched(peaks: Peaks, search: Search, centre_nm: float | None, progress: Progress) -> tuple[Solution, ...]:
+    solutions = size_sphere(peaks, search, centre_nm, stage(progress, 0, 0.8))
+    return tuple(settled(peaks, solutions, search, stage(progress, 0.8, 1)))
 
 
 def _picked(solutions: Sequence[Solution], radius_um: float | None) -> Solution | None:
@@ -97,6 +101,10 @@ def _followed(peaks: Peaks, last: Solution, start: Verdict, search: Search) -> S
         return float(each.log_odds - steps(each) - min(change**2 / 2, _JUMP_COST))
 
     chosen = max(solutions, key=continuity)
+    if last.whole_spectrum:
+        near = [each for each in solutions if continuity(each) > continuity(chosen) - RIVAL_LOG_ODDS]
+        solutions = by_spectrum(peaks, near, search) or solutions
+        chosen = max(solutions, key=continuity)
     verdict = judge(chosen, solutions, len(peaks), search)
     worse = (verdict.unexplained and not start.unexplained) or (verdict.by_chance and not start.by_chance)
     if worse or steps(chosen) > _LONGEST_STEP or chosen.scatter > _WORSE_SCATTER * max(last.scatter, 1):

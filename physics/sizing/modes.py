@@ -18,9 +18,18 @@ from physics.mie.riccati import psi_ratios, xi_ratios
 from physics.progress import Progress
 
 POLARIZATIONS: tuple[Polarization, Polarization] = ("TE", "TM")
-CONTRAST_LIMITS = (0.15, 0.98)
-_CONTRAST_STEP = 0.01
-_LOG_SIZES = np.linspace(math.log(3), math.log(30_000), 116)
+# From an index 1.2 % above the medium's to five times it. The table's steps keep ν within 4e-4 of a spacing.
+CONTRAST_LIMITS, _CONTRAST_STEP = (0.15, 0.98), 0.01
+_LOG_SIZES, _LOG_NU_STEP = np.linspace(math.log(3), math.log(30_000), 116), 0.05
+# A table reaches this share beyond the indices asked for, in whole blocks of steps, so that like searches share it.
+_INDEX_MARGIN, _BLOCK = 0.04, 5
+# Order q has lines from about ν = 1.5 q. Where it has none, it gets this width.
+_LOWEST_NU_PER_ORDER, _NO_LINE = 1.5, 9
+# So many rounds settle an asymptotic pole, and at most so many an exact one. Convergence is then cubic, so after a
+# step below the last number the next would be below 1e-8.
+_ASYMPTOTIC_ROUNDS, _EXACT_ROUNDS, _LAST_STEP = 5, 8, 2e-3
+# Airy functions are tabulated to this argument, beyond which three terms of their series are as good.
+_AIRY_REACH = 12
 
 
 def contrast(relative_index: Real) -> Real:
@@ -79,8 +88,9 @@ class ModeTable:
 
 def mode_table(lowest_index: float, highest_index: float, orders: range, progress: Progress) -> ModeTable:
     """The table for these radial orders, with a margin around this range of relative index."""
-    low, high = np.clip(contrast(np.array([0.96 * lowest_index, 1.04 * highest_index])), *CONTRAST_LIMITS) / 0.05
-    first, last = math.floor(low) * 5, min(math.floor(high) * 5 + 5, 99)
+    widened = np.array([(1 - _INDEX_MARGIN) * lowest_index, (1 + _INDEX_MARGIN) * highest_index])
+    low, high = (np.clip(contrast(widened), *CONTRAST_LIMITS) / (_BLOCK * _CONTRAST_STEP)).tolist()
+    first, last = math.floor(low) * _BLOCK, min((math.floor(high) + 1) * _BLOCK, round(1 / _CONTRAST_STEP) - 1)
     tables: list[tuple[Real, Real]] = []
     for order in orders:
         progress(len(tables) / len(orders))
@@ -97,7 +107,7 @@ def holds_order(order: int, z: float, m: float) -> bool:
 @cached
 def _order_table(first: int, last: int, order: int) -> tuple[Real, Real]:
     m = (1 - (np.arange(first, last + 1) * _CONTRAST_STEP) ** 2)[:, None] ** -0.5
-    nu = np.exp(np.arange(math.log(1.5 * order), _LOG_SIZES[-1], 0.05))
+    nu = np.exp(np.arange(math.log(_LOWEST_NU_PER_ORDER * order), _LOG_SIZES[-1], _LOG_NU_STEP))
     lags, widths = np.empty((2, _LOG_SIZES.size, m.size, 2))
     for tm in 0, 1:
         poles = asymptotic_poles(nu, 2 * (order - 1) + tm, m)
@@ -106,7 +116,7 @@ def _order_table(first: int, last: int, order: int) -> tuple[Real, Real]:
             lags[:, column, tm] = np.interp(_LOG_SIZES, place, (z.real - nu) / np.cbrt(z.real))
             # Where light is no longer totally reflected, the line is gone whatever the estimate says.
             width = np.where(poles[column].real < nu, -2 * z.imag, np.inf)
-            widths[:, column, tm] = np.interp(_LOG_SIZES, place, np.minimum(width, 9), left=9)
+            widths[:, column, tm] = np.interp(_LOG_SIZES, place, np.minimum(width, _NO_LINE), left=_NO_LINE)
     return lags, widths
 
 
@@ -120,7 +130,7 @@ def asymptotic_poles(nu: Real, family: int, m: Real) -> Complex:
     angles, places = _airy_branch(family // 2 + 1)
     factor, root = 1 / m if family % 2 else m, np.cbrt(nu)
     t = np.full(np.broadcast(nu, m).shape, places[-1])
-    for _ in range(5):
+    for _ in range(_ASYMPTOTIC_ROUNDS):
         zeta = t / root**2
         inside = np.interp(zeta, zetas, ratios)
         outer_zeta, slope, bend = (np.interp(inside / m, ratios, each) for each in (zetas, slopes, bends))
@@ -135,7 +145,7 @@ def asymptotic_poles(nu: Real, family: int, m: Real) -> Complex:
 def exact_poles(l: Integers, family: Integers, m: Real, near: Real) -> Complex:
     """The poles x of P ψ′(mx)/ψ(mx) = ξ′(x)/ξ(x), with P = m for TE and 1/m for TM, from close real guesses."""
     x, factor, unsettled = near.astype(complex), np.where(family % 2, 1 / m, m), np.arange(l.size)
-    for _ in range(8):
+    for _ in range(_EXACT_ROUNDS):
         if not unsettled.size:
             break
         order, at, index, columns = l[unsettled], x[unsettled], m[unsettled], np.arange(unsettled.size)
@@ -143,8 +153,7 @@ def exact_poles(l: Integers, family: Integers, m: Real, near: Real) -> Complex:
         outer = (order + 1) / at - xi_ratios(at, int(order.max()) + 1)[order + 1, columns]
         change = _halley_step(at, order * (order + 1.0), index, factor[unsettled], inner, outer)
         x[unsettled] += change / np.maximum(2 * np.abs(change), 1)
-        # Convergence is cubic, so the step after this one would be below 1e-8.
-        unsettled = unsettled[np.abs(change) > 2e-3]
+        unsettled = unsettled[np.abs(change) > _LAST_STEP]
     return x
 
 
@@ -163,6 +172,7 @@ def _halley_step(x: Numeric, barrier: Real, m: Real, factor: Real, inner: Numeri
 @functools.cache
 def _turning_point_map() -> tuple[Real, Real, Real, Real]:
     """s = z/ν with Olver's ζ(s), here positive above the turning point, and its ζ′ and ζ″/(2ζ′)."""
+    # The points crowd at the turning point, where a series replaces 0/0, and reach from 0.04 to 150.
     s = np.exp(np.sinh(np.linspace(-5.3, 5.7, 6000)) / 30)
     root = np.sqrt(np.abs(s**2 - 1))
     action = np.where(s > 1, root - np.arctan(root), np.log((1 + root) / s) - root)
@@ -183,13 +193,13 @@ def _airy_branch(order: int) -> tuple[Real, Real]:
 
 @functools.cache
 def _outgoing_table() -> tuple[Real, Complex]:
-    t = np.linspace(-12, 12, 2401)
+    t = np.linspace(-_AIRY_REACH, _AIRY_REACH, 2401)
     ai, ai_slope, bi, bi_slope = airy(-t)
     return t, -(bi_slope + 1j * ai_slope) / (bi + 1j * ai)
 
 
 def _outgoing(t: Real) -> Complex:
     """d/dt of ln(Bi(−t) + i Ai(−t))."""
-    deep = np.maximum(-t, 12)
+    deep = np.maximum(-t, _AIRY_REACH)
     far = -np.sqrt(deep) + 1 / (4 * deep) + 5 / (32 * deep**2.5)
-    return np.where(t < -12, far, np.interp(t, *_outgoing_table()))
+    return np.where(t < -_AIRY_REACH, far, np.interp(t, *_outgoing_table()))

@@ -4,15 +4,28 @@ import numpy as np
 
 from physics.arrays import Integers, Real
 from physics.progress import Progress
+from physics.sizing._linear import inverse
 
 # Longer chains of overlapping lines are cut, and a wider window is binned, so that all fit in one batch.
 _LARGEST_GROUP, _MOST_SAMPLES = 4, 96
-# A group's window reaches this many widths past its outer lines.
-_REACH = 2.0
+# A group's window reaches this many widths past its outer lines, and this many pixels more for the narrowest.
+_REACH, _REACH_PIXELS = 2.0, 3
 # Noise gives a height of this many errors in under one of 30,000 tries.
 _KEPT_SIGMAS = 4.0
 # The Lorentzian share of a profile, and its standard deviation: through any spectrometer, and fully resolved.
 _ANY_SHAPE, _LORENTZIAN = (0.7, 0.3), (1.0, 1e-3)
+# The share may overshoot a Gaussian or a Lorentzian by a little, as a slit's or a blend's profile does.
+_SHARE_RANGE = (-0.2, 1.2)
+# The priors of a centre, in widths; of ln of a width, a factor of two; and of a height, which is as good as none.
+_CENTRE_SLACK, _WIDTH_SLACK, _FREE = 2, 0.7, 1e3
+# A band may bend by its own height over this share of the spectrum.
+_BEND_SHARE = 1 / 4
+# A fit takes at most so many steps, and ends when its cost changes by less than this amount plus this share.
+_MOST_STEPS, _SETTLED, _SETTLED_SHARE = 14, 0.02, 2e-3
+# Marquardt's damping: at first and at least, and its factors after a step that helps and one that does not.
+_FIRST_DAMPING, _LEAST_DAMPING, _EASING, _TIGHTENING = 1e-2, 1e-9, 1 / 8, 10
+# A Gaussian is nothing beyond this square of its half width, and would only underflow.
+_GAUSSIAN_END = 100
 _LN2 = np.log(2)
 
 
@@ -40,8 +53,8 @@ def _profiles(
         if not (batch := [each for each in waiting if each[0].size == size]):
             continue
         centre, width, low, high = (np.array(part) for part in zip(*batch, strict=True))
-        start = np.ceil(np.maximum((centre - _REACH * width).min(axis=1) - 3, low)).astype(np.int64)
-        stop = np.floor(np.minimum((centre + _REACH * width).max(axis=1) + 3, high)).astype(np.int64) + 1
+        start = np.ceil(np.maximum((centre - _REACH * width).min(axis=1) - _REACH_PIXELS, low)).astype(np.int64)
+        stop = np.floor(np.minimum((centre + _REACH * width).max(axis=1) + _REACH_PIXELS, high)).astype(np.int64) + 1
         binning = ((stop - start - 1) // _MOST_SAMPLES + 1)[:, None]
         edges = start[:, None] + binning * np.arange(((stop - start) // binning[:, 0]).max() + 1)
         used, edges = edges[:, 1:] <= stop[:, None], np.minimum(edges, y.size)
@@ -87,18 +100,11 @@ def _fit(
     )
     # Weak priors keep a faint line's shape sensible, and every matrix invertible.
     scale = np.maximum(np.abs(tops).max(axis=1, keepdims=True), 1e-12)
-    bend = (np.abs(floor) + scale) * (4 * widths.mean(axis=1, keepdims=True) / pixels) ** 2
+    bend = (np.abs(floor) + scale) * (widths.mean(axis=1, keepdims=True) / (_BEND_SHARE * pixels)) ** 2
     baseline = np.stack([np.ones_like(x), tilt, tilt**2], axis=1)
+    free, ones = _FREE * scale, np.ones_like(widths)
     slack = np.hstack(
-        [
-            1e3 * scale + 0 * tops,
-            2 * widths,
-            0.7 + 0 * widths,
-            shape_prior[1] + 0 * scale,
-            1e3 * scale,
-            1e3 * scale,
-            bend,
-        ]
+        [free * ones, _CENTRE_SLACK * widths, _WIDTH_SLACK * ones, shape_prior[1] + 0 * free, free, free, bend]
     )
     identity = np.eye(start.shape[1])
 
@@ -106,7 +112,7 @@ def _fit(
         height, centre, log_half = (values[:, part * size : (part + 1) * size, None] for part in range(3))
         share, half = values[:, -4, None, None], np.exp(log_half)
         u = (x[:, None] - centre) / half
-        lorentz, gauss = 1 / (1 + u**2), np.exp(-_LN2 * np.minimum(u**2, 100))
+        lorentz, gauss = 1 / (1 + u**2), np.exp(-_LN2 * np.minimum(u**2, _GAUSSIAN_END))
         shape = gauss + share * (lorentz - gauss)
         fall = 2 * height * u * (share * lorentz**2 + (1 - share) * _LN2 * gauss)
         by_share = (height * (lorentz - gauss)).sum(axis=1, keepdims=True)
@@ -117,31 +123,28 @@ def _fit(
         cost = (misses**2).sum(axis=1) + (pull**2).sum(axis=1)
         return cost, slopes @ slopes.swapaxes(1, 2) + identity, (slopes @ misses[..., None])[..., 0] + pull
 
-    values, damping = start.copy(), np.full(groups, 1e-2)
+    values, damping = start.copy(), np.full(groups, _FIRST_DAMPING)
     cost, curvature, gradient = linearised(values)
-    for _ in range(14):
+    for _ in range(_MOST_STEPS):
         step = np.linalg.solve(curvature * (1 + damping[:, None, None] * identity), gradient[..., None])[..., 0]
         trial = values + slack * step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
-        trial[:, -4] = np.clip(trial[:, -4], -0.2, 1.2)
+        trial[:, -4] = np.clip(trial[:, -4], *_SHARE_RANGE)
         new_cost, new_curvature, new_gradient = linearised(trial)
-        better, settled = new_cost < cost, np.all(np.abs(new_cost - cost) < 0.02 + 2e-3 * cost)
+        better, settled = new_cost < cost, np.all(np.abs(new_cost - cost) < _SETTLED + _SETTLED_SHARE * cost)
         values[better], cost[better] = trial[better], new_cost[better]
         curvature[better], gradient[better] = new_curvature[better], new_gradient[better]
-        damping = np.where(better, damping / 8, damping * 10).clip(1e-9)
+        damping = (damping * np.where(better, _EASING, _TIGHTENING)).clip(_LEAST_DAMPING)
         if settled:
             break
     # A shape that misses the line, as it does an unresolved pair, widens the errors.
     misfit = np.maximum(cost / np.maximum(used.sum(axis=1) - 3 * size - 2, 1), 1)[:, None]
-    errors = slack * np.sqrt(_inverse_diagonal(curvature) * misfit)
+    errors = slack * np.sqrt(np.einsum("gii->gi", inverse(curvature)) * misfit)
     height, centre, log_half = (values[:, part * size : (part + 1) * size] for part in range(3))
     linear = np.r_[:size, -3:0]
-    height_errors = slack[:, :size] * np.sqrt(_inverse_diagonal(curvature[:, linear][..., linear])[:, :size])
+    height_errors = slack[:, :size] * np.sqrt(
+        np.einsum("gii->gi", inverse(curvature[:, linear][..., linear]))[:, :size]
+    )
     place = (centre - centres.mean(axis=1, keepdims=True)) / widths.mean(axis=1, keepdims=True)
     under = np.abs(values[:, -3:-2] + place * (values[:, -2:-1] + place * values[:, -1:]))
     depth = height / np.where(under > _KEPT_SIGMAS * height_errors, under, np.nan)
     return np.stack([centre, errors[:, size : 2 * size], 2 * np.exp(log_half), height / height_errors, depth], axis=2)
-
-
-def _inverse_diagonal(matrices: Real) -> Real:
-    inverses = np.linalg.inv(matrices * (1 + 1e-12 * np.eye(matrices.shape[1])))
-    return np.asarray(np.abs(inverses.diagonal(axis1=1, axis2=2)))

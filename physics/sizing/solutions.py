@@ -32,7 +32,8 @@ _HOPELESS = 60.0
 # Assignments that give this share of the peaks the same lines are one.
 _SAME_LINES = 0.6
 # A following frame is tried with each of its strongest few peaks as a line of each family, up to so many l away.
-_ANCHORS, _FOLLOWED_STEPS = 4, 3
+# The best ten of those go on.
+_ANCHORS, _FOLLOWED_STEPS, _FOLLOWED_TRIALS = 4, 3, 10
 # Its rounds, as slack and how far behind an assignment may be; the last says which are worth listing.
 _FOLLOWING, _FOLLOWED_WITHIN = ((0.003, 2 * _HOPELESS), (TABLE_ERROR, _HOPELESS)), 25.0
 
@@ -77,6 +78,7 @@ class Solution:
         errors_known: Whether those errors were measured or stated, rather than assumed.
         shell: None for a homogeneous sphere. With one, the radius is the outer one and the index the core's.
         linearised: What its budget is made from.
+        whole_spectrum: Whether it was fitted to the whole spectrum of emission, and not to the peaks alone.
     """
 
     radius_um: float
@@ -91,6 +93,7 @@ class Solution:
     errors_known: bool = False
     shell: Shell | None = None
     linearised: Linearised | None = field(default=None, compare=False, repr=False)
+    whole_spectrum: bool = False
 
     @property
     def rms_pm(self) -> float:
@@ -168,7 +171,7 @@ def follow(peaks: Peaks, last: Solution, search: Search) -> tuple[Solution, ...]
     usable = sharp[rows, family]
     if not usable.any():
         return ()
-    trials = shortlist(band, spheres[usable], family[usable], 10, unwatched)
+    trials = shortlist(band, spheres[usable], family[usable], _FOLLOWED_TRIALS, unwatched)
     shown = trials.shown | np.isin(np.arange(band.families), families)
     found = assign(band, trials.spheres, shown, np.full(trials.scores.size, last.scatter**2), TOLERANCE)
     for slack, within in _FOLLOWING:
@@ -221,55 +224,47 @@ def _row(solution: Solution) -> Real:
 
 
 def _solutions(found: Sequence[tuple[Band, Assignments]]) -> tuple[Solution, ...]:
-    """The exact fits, best first. Of those that give most peaks the same lines, the best stands for all."""
-    fits = [(band, polished(band, each)) for band, each in found]
-    made = [
-        _solution(band, each, row, linearised)
-        for band, each in fits
-        for row, linearised in enumerate(of_lines(band, each))
-        if np.isfinite(each.log_evidence[row])
-    ]
+    """The exact fits."""
+    made = []
+    for band, rough in found:
+        each = polished(band, rough)
+        odds, scatters = (each.log_evidence - log_evidence_of_chance(band)).tolist(), np.sqrt(each.scatter).tolist()
+        for row, linear in enumerate(of_lines(band, each)):
+            if np.isfinite(odds[row]):
+                lines = _lines(band, each, row)
+                made.append(_solution(band, linear, each.covariance[row], lines, odds[row], scatters[row]))
+    return _distinct(made)
+
+
+def _distinct(solutions: Sequence[Solution]) -> tuple[Solution, ...]:
+    """The best first. Of those that give most peaks the same lines, the best stands for all."""
     kept: dict[Solution, set[object]] = {}
-    for solution in sorted(made, key=lambda each: -each.log_odds):
+    for solution in sorted(solutions, key=lambda each: -each.log_odds):
         labels: set[object] = {(e.wavelength_nm, e.polarization, e.mode_number, e.radial_order) for e in solution.lines}
         if all(len(labels & other) <= _SAME_LINES * len(labels) for other in kept.values()):
             kept[solution] = labels
     return tuple(kept)
 
 
-def _solution(band: Band, found: Assignments, row: int, linearised: Linearised) -> Solution:
-    deviations = np.sqrt(np.diag(found.covariance[row]))
-    size, index, slope, curvature = found.spheres[row, :4].tolist()
-    radius_um, measured = float(np.exp(size)) / 1000, band.peaks.wavelength_nm
-    parts = measured, found.family[row], found.l[row], found.residual_nm[row], found.sigma_nm[row], found.partner[row]
-    lines = tuple(
+def _lines(band: Band, found: Assignments, row: int) -> tuple[Line, ...]:
+    parts = found.family, found.l, found.residual_nm, found.sigma_nm, found.partner
+    columns = (each[found.matched[row]].tolist() for each in (band.peaks.wavelength_nm, *(e[row] for e in parts)))
+    return tuple(
         Line(at, POLARIZATIONS[family % 2], l, band.orders[family // 2], at - residual, sigma, partner >= 0)
-        for at, family, l, residual, sigma, partner in zip(
-            *(each[found.matched[row]].tolist() for each in parts), strict=True
-        )
-    )
-    free = band.search.dispersion
-    return Solution(
-        radius_um,
-        index,
-        -slope / band.centre_nm if free else 0.0,
-        band.centre_nm,
-        curvature if free else 0.0,
-        (
-            radius_um * float(deviations[0]),
-            float(deviations[1]),
-            float(deviations[2]) / band.centre_nm if free else 0.0,
-        ),
-        lines,
-        float(found.log_evidence[row]) - log_evidence_of_chance(band),
-        float(np.sqrt(found.scatter[row])),
-        band.peaks.errors_known,
-        _shell(found.spheres[row], deviations) if isinstance(band, ShellBand) else None,
-        linearised,
+        for at, family, l, residual, sigma, partner in zip(*columns, strict=True)
     )
 
 
-def _shell(sphere: Real, deviations: Real) -> Shell:
-    radius_nm, tau = np.exp(sphere[0]), sphere[THICKNESS]
-    thickness, uncertainty = radius_nm * thickness_share(tau), radius_nm * np.exp(tau) * deviations[THICKNESS]
-    return Shell(float(thickness), float(uncertainty), *sphere[SHELL_INDEX:THICKNESS].tolist())
+def _solution(
+    band: Band, linear: Linearised, covariance: Real, lines: tuple[Line, ...], log_odds: float, scatter: float
+) -> Solution:
+    sphere, deviations, centre, shell = linear.row, np.sqrt(np.diag(covariance)).tolist(), band.centre_nm, None
+    radius_nm, index = float(np.exp(sphere[0])), float(sphere[1])
+    slope, curvature, slope_error = (*sphere[2:4].tolist(), deviations[2]) if band.search.dispersion else (0.0,) * 3
+    if linear.has_shell:
+        thickness = radius_nm * thickness_share(sphere[THICKNESS])
+        uncertainty = radius_nm * np.exp(sphere[THICKNESS]) * deviations[THICKNESS]
+        shell = Shell(float(thickness), float(uncertainty), *sphere[SHELL_INDEX:THICKNESS].tolist())
+    numbers = radius_nm / 1000, index, 0 - slope / centre, centre, curvature
+    uncertainties = radius_nm / 1000 * deviations[0], deviations[1], slope_error / centre
+    return Solution(*numbers, uncertainties, lines, log_odds, scatter, band.peaks.errors_known, shell, linear)

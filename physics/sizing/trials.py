@@ -7,7 +7,7 @@ import numpy as np
 
 from physics.arrays import Integers, Real
 from physics.progress import Progress, nth_stage
-from physics.sizing.band import ORDERS_AT_ONCE, Band, Flags, Search
+from physics.sizing.band import _LEAST_M, ORDERS_AT_ONCE, Band, Flags, Search
 from physics.sizing.combs import _MISS_COST, Comb, find_combs
 from physics.sizing.modes import contrast, holds_order
 from physics.sizing.peaks import Peaks
@@ -19,6 +19,7 @@ _SLOPE_REACH = (-2.0, 3.2)  # in standard deviations of its prior
 # Combs are tried from the best down: at least so many, and more until there are enough trials for a tenth of a second.
 _MOST_COMBS, _FEWEST_COMBS = 24, 5
 _ENOUGH_TRIALS = 30_000
+# So many are scored at once, which keeps their tables in the processor's cache.
 _BATCH = 1500
 # The log prior falls by this for each family drawn in.
 _FAMILY_COST = 2.0
@@ -37,6 +38,15 @@ _HIGH_ORDER_COST = 1.5
 # Answers are of one kind if they show the same families and their ln a lie this close. A kind takes an eighth of
 # the places at a turn, and at least the seven of l ± 3.
 _KIND_WIDTH, _KINDS_AT_ONCE, _FEWEST_OF_A_KIND = 0.4, 8, 7
+# The size parameter inside is at most this many times a comb's density, for the high orders that thin it.
+_SIZE_OVER_DENSITY = 1.1
+# The l of order q lags a comb's density D by at most this times ∛(Dq²).
+# So many more l are tried, down to the lowest that has lines.
+_LAG, _SPARE_L, _LOWEST_L = 2.2, 4, 4
+# The medium's dispersion is taken over this share of the wavelength either way.
+_MEDIUM_STEP = 0.01
+# A match falls to nothing at this many variances.
+_MATCH_VARIANCES = 8
 # About so many trials lead to each different sphere.
 _REPEATS = 40
 
@@ -60,7 +70,9 @@ def best_trials(peaks: Peaks, search: Search, centre_nm: float, most: int, progr
     starts = range(1, max(search.highest_order - 1, 2), ORDERS_AT_ONCE - 2)
     found = []
     for number, lowest in enumerate(starts):
-        fitting = [each for each in combs if lowest == 1 or holds_order(lowest + 1, 1.1 * each.density, m)]
+        fitting = [
+            each for each in combs if lowest == 1 or holds_order(lowest + 1, _SIZE_OVER_DENSITY * each.density, m)
+        ]
         if not fitting:
             break
         report = nth_stage(progress, number, len(starts))
@@ -98,7 +110,7 @@ def log_order_prior(lowest_order: Integers) -> Real:
 
 def varied(spheres: Real, shown: Flags, most: int) -> Integers:
     """The places of `most` rows, from the top, but so that no one kind of answer crowds out the others."""
-    kinds = shown @ 2 ** np.arange(shown.shape[1]) + 2**20 * np.round(spheres[:, 0] / _KIND_WIDTH)
+    kinds = shown @ 2 ** np.arange(shown.shape[1]) + 2 ** shown.shape[1] * np.round(spheres[:, 0] / _KIND_WIDTH)
     order = np.argsort(kinds, kind="stable")
     turns = np.empty(kinds.size)
     turns[order] = np.arange(kinds.size) - np.searchsorted(kinds[order], kinds[order])
@@ -128,7 +140,7 @@ def shortlist(
 
 def placed(band: Band, wavelength_nm: Real | float, family: Integers, nu: Real, index: Real) -> tuple[Real, Real, Real]:
     """ln a of the spheres whose line ν of `family` lies at this wavelength, and there ∂ν/∂ln z and ∂ν/∂ln m."""
-    m = np.maximum(index / band.search.medium_index(wavelength_nm), 1.005)
+    m = np.maximum(index / band.search.medium_index(wavelength_nm), _LEAST_M)
     c, z, rows = contrast(m), nu + 2 * (family // 2 + band.orders[0]) ** (2 / 3) * np.cbrt(nu), np.arange(nu.size)
     for _ in range(3):
         found, by_size, by_contrast = (each[:, 0] for each in band.table.numbers(z, c, family))
@@ -139,17 +151,19 @@ def placed(band: Band, wavelength_nm: Real | float, family: Integers, nu: Real, 
 
 def _along(comb: Comb, band: Band, families: Integers) -> tuple[Real, Integers]:
     """Every family, l and index that could be this comb. Its spacing then sets the dispersion."""
-    at, medium = comb.wavelength_nm, band.search.medium_index(comb.wavelength_nm * np.array([0.99, 1, 1.01]))
+    at, medium = (
+        comb.wavelength_nm,
+        band.search.medium_index(comb.wavelength_nm * (1 + _MEDIUM_STEP * np.arange(-1, 2))),
+    )
     low, high = contrast(np.array(band.index_range) / medium[1])
     indices = medium[1] / np.sqrt(1 - np.linspace(low, high, int((high - low) / _CONTRAST_STEP) + 2) ** 2)
-    medium_slope = (medium[0] - medium[2]) / (0.02 * medium[1])
+    medium_slope = (medium[0] - medium[2]) / (2 * _MEDIUM_STEP * medium[1])
     slopes = band.prior_mean[2] + band.prior_spread[2] * np.array(_SLOPE_REACH)
     slack = comb.relative_error + _DENSITY_SLACK + 0.5 / comb.density
     # A comb's density is about l + (z − ν)·2/3, times the group index over the index.
-    first = comb.density * (1 - slack) / (1 + slopes[1] / indices[0]) - 2.2 * np.cbrt(
-        comb.density * band.orders[-1] ** 2
-    )
-    l = np.arange(max(int(first) - 4, 4), int(comb.density * (1 + slack) / (1 + slopes[0] / indices[0])) + 3)
+    last, first = comb.density * (1 + np.array([slack, -slack])) / (1 + slopes / indices[0])
+    first -= _LAG * np.cbrt(comb.density * band.orders[-1] ** 2)
+    l = np.arange(max(int(first) - _SPARE_L, _LOWEST_L), int(last) + _SPARE_L - 1)
 
     def spheres_of(family: Integers, nu: Real, index: Real) -> Real:
         size, by_size, by_index = placed(band, at, family, nu, index)
@@ -208,8 +222,8 @@ def _scored(band: Band, spheres: Real, anchor_order: int) -> tuple[Real, Flags, 
 
 
 def _match(l: Real, variance: Real) -> Real:
-    """1 for a peak at a whole l, falling to 0 at √8 standard deviations."""
-    return np.asarray(np.maximum(1 - (l - np.round(l)) ** 2 / (8 * variance), 0))
+    """1 for a peak at a whole l, falling to 0."""
+    return np.asarray(np.maximum(1 - (l - np.round(l)) ** 2 / (_MATCH_VARIANCES * variance), 0))
 
 
 def _reward(variance: Real) -> Real:

@@ -135,6 +135,8 @@ def _weighed(chosen: Solution, solutions: Sequence[Solution], search: Search) ->
 
 def judge(chosen: Solution, solutions: Sequence[Solution], peak_count: int, search: Search) -> Verdict:
     """The verdict on one of `solutions`."""
+    if chosen.whole_spectrum:
+        return _weighed(chosen, solutions, search)
     lines, orders = len(chosen.lines), {order for order, _ in chosen.families}
     misses = [(each.wavelength_nm - each.fitted_nm) * each.mode_number / each.wavelength_nm for each in chosen.lines]
     free_index = bool(np.ptp(search.index_range(chosen.wavelength_nm)) > _KNOWN_INDEX)
@@ -161,4 +163,4 @@ def _hides_a_film(chosen: Solution, verdict: Verdict, peak_count: int, search: S
     could_move = free_index and search.radius_um[1] > (1 + _FILM_SHIFT) * chosen.radius_um and not chosen.shell
     few = len(chosen.lines) < max(_FEWEST_OF_ONE_ORDER, _ONE_ORDER_SHARE * peak_count)
     one_order = len({order for order, _ in chosen.families}) == 1 and few
-    return bool(verdict.well_determined and could_move and one_order)
+    return bool(verdict.well_determined and could_move and one_order and not chosen.whole_spectrum)

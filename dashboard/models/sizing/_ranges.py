@@ -44,6 +44,7 @@ def beyond(first: Sized, is_spectrum: bool, search: Search, progress: Progress) 
     asked, verdict = radii_of_spacing(first.peaks, search), first.verdict
     outside = bool(asked and (asked[0] > search.radius_um[1] or asked[1] < search.radius_um[0]))
     loose = not verdict or verdict.unexplained or verdict.misses or first.solutions[0].scatter > _LOOSE_SCATTER
+    loose = loose and not (first.chosen and first.chosen.whole_spectrum)
     spacing = [_outside(asked, search)] if asked and outside and (loose or (verdict and verdict.by_chance)) else []
     worth_looking = (
         not search.dispersion or outside or (loose and (is_spectrum or (verdict and verdict.well_determined)))

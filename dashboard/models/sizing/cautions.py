@@ -8,8 +8,8 @@ from dashboard.models.sizing.tables import Frame
 from dashboard.text import rounded
 from physics.errors import Remedies
 from physics.sizing import Search, Sized, Solution, Verdict
-from physics.sizing._films import film_rival
-from physics.sizing._scattering import FEWEST_POINTS
+from physics.sizing._linear import FEWEST_POINTS
+from physics.sizing._settling import film_rival
 from physics.sizing.band import MAX_RADIAL_ORDER, RADIUS_LIMITS_UM
 from physics.sizing.peaks import _skewness
 from physics.sizing.solutions import MIN_PEAKS
@@ -92,6 +92,8 @@ def _is_whole(frame: Frame) -> bool:
 
 
 def _looks_scattered(sized: Sized, frame: Frame) -> bool:
+    if sized.chosen and sized.chosen.whole_spectrum:
+        return False
     if frame.intensity is None or not _is_whole(frame) or sized.peaks.dips or not len(sized.peaks):
         return False
     return _skewness(frame.wavelength_nm, frame.intensity) < _LINE_SKEWNESS
@@ -138,9 +140,10 @@ def _thin_film(first: Sized, search: Search, shell_index: float | None) -> list[
     """For a fit that nothing else speaks against."""
     if not first.chosen or not first.verdict or not first.verdict.well_determined:
         return []
-    if not (coated := film_rival(first.peaks, first.chosen, search)) or not coated.shell:
+    coated, gain = film_rival(first.peaks, first.chosen, search) or (None, 0)
+    if not coated or not coated.shell:
         return []
-    how = "better" if coated.log_odds > first.chosen.log_odds else "about as well"
+    how = "better" if gain > 0 else "about as well"
     text = (
         f"The lines fit {how} under a film, such as one of {rounded(coated.shell.thickness_nm, 2)} nm with index "
         f"{coated.shell.index:.2f}. The radius would then be {rounded(coated.radius_um)} µm."

@@ -52,7 +52,7 @@ class Invitation(InvitationCard[Sizing]):
     layouts = {
         "A spectrum": "Raman, fluorescence or lasing lines, a swept laser's dips, or scattered white light.",
         "A list of peaks": "Their wavelengths; heights and errors are optional.",
-        "Several spectra": "In one file or many: radius against frame.",
+        "Several spectra": "In one file or many: size against frame.",
     }
 
 
@@ -129,7 +129,10 @@ class Numbers(SizeCard, NumbersCard[Sizing, SizeFit]):
         return estimates_of(fit)
 
     def reading(self, model: Sizing, fit: SizeFit) -> str:
-        return super().reading(model, fit) if fit.solution else "No sphere was fitted."
+        if not fit.solution:
+            return "No sphere was fitted."
+        whole = " The widths and faint lines of the whole spectrum were fitted too." * fit.solution.whole_spectrum
+        return super().reading(model, fit) + whole
 
     def rows(self, fit: SizeFit) -> Sequence[tuple[str, str]]:
         return [] if fit.rms_pm is None else [("Residual, root mean square (pm)", rounded(fit.rms_pm, 2))]
@@ -172,7 +175,7 @@ class Residuals(SizeCard, ResidualsCard[Sizing, SizeFit]):
 
 class Frames(SizeCard):
     key = "size_frames"
-    title = "Radius against frame"
+    title = "Size against frame"
     controls = ("size_frame",)
     shape = "wide"
     plot: CurvePlot

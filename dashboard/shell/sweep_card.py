@@ -27,7 +27,6 @@ from dashboard.text import exact, quoted, read_real, rounded
 from dashboard.views import lab_view
 from dashboard.views.base import Card, Drawn
 from physics.errors import InputError
-from physics.progress import Progress
 
 MAX_PAGE_POINTS = 10_000
 _WORKERS = min(max(cores() - 1, 1), 4)
@@ -115,9 +114,6 @@ class SweepCard(Card[LabModel, Result, tuple[LabModel, Result]]):
         self._form, self._in_link = form, True
         self._show_form()
         return []
-
-    def compute(self, model: LabModel, result: Result, progress: Progress) -> tuple[LabModel, Result]:
-        return model, result
 
     def draw(self, data: tuple[LabModel, Result]) -> Drawn:
         self._model, result = data

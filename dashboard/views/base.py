@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from typing import Any, ClassVar, Generic, Literal, TypeVar, cast
 
 import numpy as np
 from markupsafe import Markup
@@ -108,9 +108,9 @@ class Card(Generic[M, R, T]):
     def compute(self, model: M, result: R, progress: Progress) -> T:
         """Runs in a worker thread on a private copy of the model: touch no figure and no attribute of the card.
 
-        An `InputError` is shown on this card alone.
+        An `InputError` is shown on this card alone. By default `draw` gets the model and its result.
         """
-        raise NotImplementedError
+        return cast(T, (model, result))
 
     def draw(self, data: T) -> Drawn:
         """Runs on the event loop: hand `data` to the plot."""

@@ -30,6 +30,7 @@ from dashboard.plots.base import Columns, Series
 from dashboard.plots.curves import Curve, CurvePlot
 from dashboard.text import rounded
 from dashboard.views import markup
+from dashboard.views._table import TableCard
 from dashboard.views.base import Card, Changes, Drawn, Headline, M
 from physics._fit import NOISE
 from physics.errors import InputError
@@ -62,7 +63,7 @@ def example_button(
     return {"Try an example (synthetic)": load}
 
 
-class InvitationCard(Card[M, Any, None]):
+class InvitationCard(Card[M, Any, object]):
     """Stands in for a fit until its table, the first of `controls`, is given.
 
     Class attributes:
@@ -81,10 +82,7 @@ class InvitationCard(Card[M, Any, None]):
     def applies(cls, model: M) -> bool:
         return not getattr(model, cls.controls[0])
 
-    def compute(self, model: M, result: Any, progress: Progress) -> None:
-        return None
-
-    def draw(self, data: None) -> Drawn:
+    def draw(self, data: object) -> Drawn:
         return Drawn(self.invitation, markup.table(["You can give", "What it holds"], self.layouts.items()))
 
 
@@ -150,7 +148,9 @@ class NumbersCard(FitCard[M, F]):
     def draw(self, data: tuple[M, F]) -> Drawn:
         model, fit = data
         self._shown, estimates = fit, self.estimates(fit)
-        rows = [(_labelled(each), with_uncertainty(each.value, each.uncertainty)) for each in estimates]
+        rows = [
+            (_labelled(each.label, each.unit), with_uncertainty(each.value, each.uncertainty)) for each in estimates
+        ]
         rows += self.rows(fit)
         html = _warnings(fit)
         if rows:
@@ -165,7 +165,7 @@ class NumbersCard(FitCard[M, F]):
         return {"Result": list(numbers), "Value": np.array(list(numbers.values()), dtype=float)}
 
 
-class BudgetCard(FitCard[M, F]):
+class BudgetCard(FitCard[M, F], TableCard[M, Any, tuple[M, F]]):
     """A bar for each source of the uncertainty, and what to measure better. Its `controls` are the error inputs.
 
     Class attributes:
@@ -175,7 +175,6 @@ class BudgetCard(FitCard[M, F]):
     key = "fit_budget"
     title = "Error budget"
     sources: ClassVar[Mapping[str, tuple[str, str]]] = {}
-    _rows: Sequence[Mapping[str, Any]] = ()
 
     def charted(self, fit: F, names: Sequence[str]) -> Sequence[str]:
         """Which of the budget's uncertainties get bars. The first decides the order and the advice."""
@@ -187,14 +186,15 @@ class BudgetCard(FitCard[M, F]):
 
     def draw(self, data: tuple[M, F]) -> Drawn:
         model, fit = data
-        self._rows = rows = fit.printed()["error_budget"]
-        bounded = [name for name in (rows[0] if rows else ()) if name != "source" and getattr(fit, name)]
+        rows = fit.printed()["error_budget"]
+        self._columns = {name: [row[name] for row in rows] for name in (rows[0] if rows else ())}
+        bounded = [name for name in self._columns if name != "source" and getattr(fit, name)]
         if not (names := self.charted(fit, [name for name in bounded if all(row[name] is not None for row in rows)])):
             return Drawn("The data bound no number, so there is no uncertainty to share out.", self.details(model, fit))
         rows = sorted(rows, key=lambda row: -row[names[0]])
         words = [self._words(row["source"]) for row in rows]
         outputs = [fit.outputs()[name.replace("_uncertainty", "")] for name in names]
-        header = ["Source", *(f"{each.label} ({each.unit})" if each.unit else each.label for each in outputs)]
+        header = ["Source", *(_labelled(each.label, each.unit) for each in outputs)]
         largest = {name: max(row[name] for row in rows) for name in names}
         cells = [
             [label, *(_bar(row[name], getattr(fit, name), row[name] == largest[name]) for name in names)]
@@ -205,9 +205,6 @@ class BudgetCard(FitCard[M, F]):
         gain = f" Without it, ± {with_unit(rounded(rest, 2), outputs[0].unit)} would remain." if rest else ""
         reading = f"{words[0][0]} counts most. {words[0][1]}".strip() + gain
         return Drawn(reading, markup.table(header, cells) + self.details(model, fit))
-
-    def columns(self) -> Columns:
-        return {name: [row[name] for row in self._rows] for name in (self._rows[0] if self._rows else ())}
 
     def _words(self, source: str) -> tuple[str, str]:
         if source in self.sources:
@@ -344,8 +341,8 @@ def _bar(part: float, total: float, largest: bool = False) -> Markup:
     return markup.element("div", number, class_="share largest" if largest else "share", style=share)
 
 
-def _labelled(estimate: Estimate) -> str:
-    return f"{estimate.label} ({estimate.unit})" if estimate.unit else estimate.label
+def _labelled(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
 
 
 def _legend(name: str, kind: str) -> str:

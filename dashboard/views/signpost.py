@@ -5,10 +5,9 @@ from typing import Any, ClassVar
 
 from dashboard.views import markup
 from dashboard.views.base import Card, Changes, Drawn
-from physics.progress import Progress
 
 
-class Signpost(Card[Any, Any, None]):
+class Signpost(Card[Any, Any, object]):
     """Says why in `text`, and `offers` buttons that lead to a study where they do apply."""
 
     shape = "wide"
@@ -16,8 +15,5 @@ class Signpost(Card[Any, Any, None]):
     text: ClassVar[str]
     offers: ClassVar[Mapping[str, Changes]]
 
-    def compute(self, model: Any, result: Any, progress: Progress) -> None:
-        return None
-
-    def draw(self, data: None) -> Drawn:
+    def draw(self, data: object) -> Drawn:
         return Drawn(self.text, markup.button_row(self.offers))

@@ -229,7 +229,7 @@ def test_share_dialog_and_presentation_mode(visit):
 
 def test_theme_toggle_restyles_the_figures(visit):
     app = visit("lab=sphere")
-    app.page.locator("[data-theme-toggle]").click()
+    app.page.locator("[data-theme-toggle]:visible").click()
     app.page.wait_for_function(f"{FIRST_FIGURE}.background_fill_color == '#161c26'")
     assert app.page.evaluate("getComputedStyle(document.querySelector('.card')).backgroundColor") == "rgb(22, 28, 38)"
 

@@ -66,7 +66,7 @@ class Solid(Card[Droplet, DropletResult, Mesh]):
 
     @classmethod
     def is_costly(cls, model: Droplet) -> bool:
-        return cls.costly or is_large(model)
+        return is_large(model)
 
     def compute(self, model: Droplet, result: DropletResult, progress: Progress) -> Mesh:
         interface = deformed(model, result)[0 if model.interface == "core" else -1]
@@ -184,10 +184,8 @@ class Intensity(Card[Droplet, DropletResult, Picture]):
             reading += f" The resonance {mode.polarization}{mode.polar_number} sends a ring of light around the rim."
             # Light polarised along x drives TE modes around the y-z plane and TM modes around x-z.
             plane = 90 if mode.polarization == "TE" else 0
-            if (data.model.polarization, data.model.arrangement) == (
-                "linear",
-                "single",
-            ) and data.model.plane_deg != plane:
+            model = data.model
+            if model.polarization == "linear" and model.arrangement == "single" and model.plane_deg != plane:
                 turn = markup.button_row({"Turn the cut to the ring": {"plane_deg": plane}})
         coarse = ["The finest fringes are smaller than two pixels here, so their pattern is not to be trusted."]
         return Drawn(reading if peak else "No light reaches this cut.", turn + markup.notes(coarse * (pixels < 2)))

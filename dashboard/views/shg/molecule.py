@@ -94,9 +94,6 @@ class TiltedMolecule(Card[SHG, SHGResult, tuple[SHG, SHGResult]]):
     ignores = DISPLAY_INPUTS
     shape = "square"
 
-    def compute(self, model: SHG, result: SHGResult, progress: Progress) -> tuple[SHG, SHGResult]:
-        return model, result
-
     def draw(self, data: tuple[SHG, SHGResult]) -> Drawn:
         model, result = data
         columns = _in_use(model)

@@ -6,12 +6,13 @@ from dashboard.models.shg import SHG, SHGResult
 from dashboard.models.shg.fitting import proportion
 from dashboard.text import rounded
 from dashboard.views.base import Headline, cover_grid
+from dashboard.views.shg.common import degrees
 from physics.arrays import Real
 
 
 def headline(model: SHG, result: SHGResult) -> list[Headline]:
     def angle(label: str, name: str, help: str) -> Headline:
-        return Headline(label, _angle(getattr(result, name)), "°", help, name)
+        return Headline(label, degrees(getattr(result, name)).rstrip("°"), "°", help, name)
 
     if model.process == "sfg":
         wavelength = rounded(result.output_wavelength_nm)
@@ -23,8 +24,9 @@ def headline(model: SHG, result: SHGResult) -> list[Headline]:
         ]
     if (lit := result.patterns.lit) and not {"pp", "sp"} & set(lit):
         ps, ss = map(result.patterns.first_maximum, ("ps", "ss"))
+        first = degrees(ps.angle_deg if ps else None).rstrip("°")
         return [
-            Headline("First peak θps", _angle(ps.angle_deg if ps else None), "°", "Laser in the plane, light across."),
+            Headline("First peak θps", first, "°", "Laser in the plane, light across."),
             Headline("Ratio Iss/Ips", rounded((ss.intensity if ss else 0) / ps.intensity if ps else None, 3)),
             Headline("Channels lit", " and ".join(lit), help="A chiral surface sends nothing into pp and sp."),
             _tensor(result),
@@ -51,10 +53,6 @@ def cover() -> Real:
     row, beyond = np.divmod(reach * (radii.size - 1.001), 1)
     inner, outer = (table[row.astype(int) + step, column] for step in (0, 1))
     return np.asarray((inner + beyond * (outer - inner)) * (1 - 0.45 * reach))
-
-
-def _angle(angle: float | None) -> str:
-    return "undefined" if angle is None else f"{angle:.1f}".replace("-", "−")
 
 
 def _tensor(result: SHGResult) -> Headline:

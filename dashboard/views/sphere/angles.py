@@ -42,12 +42,7 @@ class Angles:
 class AngleCard(Card[Sphere, SphereResult, Angles]):
     """Draws the pattern, resolved or else averaged, and says which."""
 
-    ignores: ClassVar[tuple[str, ...]] = (
-        *common.MAP_INPUTS,
-        *common.SCAN_INPUTS,
-        *common.FIT_INPUTS,
-        *common.CONCENTRATION_INPUTS,
-    )
+    ignores: ClassVar[tuple[str, ...]] = common.all_but(*common.ANGLE_INPUTS)
     costly = True
     finer: ClassVar[str] = "A narrower range of angles resolves them."
 
@@ -81,7 +76,7 @@ class Pattern(AngleCard):
     key = "pattern"
     title = "Scattering pattern"
     controls = rebuild_on = ("log_scale",)
-    ignores = (*AngleCard.ignores, *common.ANGLE_INPUTS)
+    ignores = common.all_but()
     shape = "square"
     finer = "The Angles tab resolves them over a narrow range."
     plot: PolarPlot

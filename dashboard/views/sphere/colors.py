@@ -35,7 +35,6 @@ _HUES = (
 )
 _TEXT = {"fill": "var(--ink)", "font_size": 13}
 _STOPS = 361
-_NEITHER = (*common.MAP_INPUTS, *common.SCAN_INPUTS, *common.FIT_INPUTS, "log_scale")
 
 
 def color_name(rgb: Real) -> str:
@@ -55,7 +54,7 @@ class Swatches(Card[Sphere, SphereResult, tuple[Sphere, Colors | str]]):
     key = "color"
     title = "Colour in daylight"
     shape = "wide"
-    ignores = (*_NEITHER, *common.ANGLE_INPUTS, "wavelength_nm")
+    ignores = (*common.all_but(*common.CONCENTRATION_INPUTS), "log_scale", "wavelength_nm")
 
     @classmethod
     def is_costly(cls, model: Sphere) -> bool:
@@ -98,7 +97,7 @@ class Swatches(Card[Sphere, SphereResult, tuple[Sphere, Colors | str]]):
 class ColorByAngle(Card[Sphere, SphereResult, tuple[Real, Real]]):
     key = "color_by_angle"
     title = "Colour against angle, in sunlight"
-    ignores = (*_NEITHER, *common.DETECTOR_INPUTS, *common.CONCENTRATION_INPUTS, "wavelength_nm", "pattern_blur_deg")
+    ignores = (*common.all_but("pattern_from_deg", "pattern_to_deg"), "log_scale", "wavelength_nm")
     costly = True
     shape = "wide"
     _shown = np.empty(0), np.empty((0, 3))

@@ -26,5 +26,11 @@ CONCENTRATION_INPUTS = (
 FIT_INPUTS = tuple(name for name, kind in Sphere.kinds().items() if kind.fit_only)
 
 
+def all_but(*used: str) -> tuple[str, ...]:
+    """For `Card.ignores`: the inputs that belong to one view or another, apart from those `used`."""
+    viewing = (*MAP_INPUTS, *ANGLE_INPUTS, *SCAN_INPUTS, *CONCENTRATION_INPUTS, *FIT_INPUTS)
+    return tuple(name for name in viewing if name not in used)
+
+
 def path_length(model: Sphere) -> str:
     return f"{model.path_length_mm:g} mm" if model.path_length_mm < 1000 else f"{model.path_length_mm / 1000:g} m"

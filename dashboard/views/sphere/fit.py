@@ -50,14 +50,7 @@ class Invitation(InvitationCard[Sphere]):
 
 
 class Fitted(FitCard[Sphere, SphereFit]):
-    ignores = (
-        "radius_nm",
-        "log_scale",
-        *common.MAP_INPUTS,
-        *common.SCAN_INPUTS,
-        *common.ANGLE_INPUTS,
-        *common.CONCENTRATION_INPUTS,
-    )
+    ignores = ("radius_nm", "log_scale", *common.all_but(*common.FIT_INPUTS))
 
     @staticmethod
     def fit(model: Sphere, progress: Progress) -> SphereFit:

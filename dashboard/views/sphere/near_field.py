@@ -20,7 +20,7 @@ class NearField(Card[Sphere, SphereResult, tuple[Sphere, FieldMap]]):
     title = "Near field"
     controls = (*common.MAP_INPUTS, "log_scale")
     rebuild_on = ("field", "field_plane", "log_scale")
-    ignores = (*common.ANGLE_INPUTS, *common.SCAN_INPUTS, *common.FIT_INPUTS, *common.CONCENTRATION_INPUTS)
+    ignores = common.all_but(*common.MAP_INPUTS)
     costly = True
     shape = "square"
     plot: MapPlot

@@ -15,13 +15,7 @@ class Sizes(Card[Sphere, SphereResult, tuple[Sphere, SizeShares]]):
     key = "sizes"
     title = "Sizes by number and by extinction"
     rebuild_on = ("size_distribution",)
-    ignores = (
-        *common.MAP_INPUTS,
-        *common.ANGLE_INPUTS,
-        *common.SCAN_INPUTS,
-        *common.FIT_INPUTS,
-        *common.CONCENTRATION_INPUTS,
-    )
+    ignores = common.all_but()
     costly = True
     plot: CurvePlot
 

@@ -32,9 +32,6 @@ class Readout(TableCard[WGM, WGMResult, tuple[WGM, WGMResult]]):
     only_for = ANY_PARTICLE
     shape = "square"
 
-    def compute(self, model: WGM, result: WGMResult, progress: Progress) -> tuple[WGM, WGMResult]:
-        return model, result
-
     def draw(self, data: tuple[WGM, WGMResult]) -> Drawn:
         model, result = data
         step, width = result.mean_shift_pm, result.linewidth_pm or 0.0

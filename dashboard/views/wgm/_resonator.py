@@ -65,9 +65,6 @@ class DataSheet(TableCard[WGM, WGMResult, tuple[WGM, WGMResult]]):
     title = "The bare sensor's data sheet"
     shape = "wide"
 
-    def compute(self, model: WGM, result: WGMResult, progress: Progress) -> tuple[WGM, WGMResult]:
-        return model, result
-
     def draw(self, data: tuple[WGM, WGMResult]) -> Drawn:
         model, result = data
         per_index, coat = result.bulk_sensitivity_nm_riu, result.coat_shift_pm

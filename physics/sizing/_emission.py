@@ -25,7 +25,7 @@ from physics.sizing._linear import binned, inverse, roughness, smooth_terms, sol
 from physics.sizing._poles import Poles, poles_of
 from physics.sizing._shells import THICKNESS
 from physics.sizing.band import _PRIOR_NM, MAX_RADIAL_ORDER, Band
-from physics.sizing.peaks import _MEDIAN_SIGMAS, _PIXEL_FLOOR
+from physics.sizing.peaks import _MEDIAN_SIGMAS, _PIXEL_FLOOR, Peaks
 
 # The mean and standard deviation of each setting, and its longest step. Widths are in pixels, and tilts are the change
 # from the middle of the spectrum to its red end.
@@ -36,11 +36,7 @@ _SETTINGS = np.array(
         (0, 1, 3),  # a Lorentzian half width, of the spectrometer or of roughness; gain makes it negative
         (np.log(1e-5), 3, 1.5),  # ln of the imaginary index
         (0, 1, 1.5),  # its tilt, as on the flank of a dye's absorption
-        (
-            0,
-            0.5,
-            1.5,
-        ),  # further asymmetry, in radians at a half width of one spacing: a dye may not fill the sphere
+        (0, 0.5, 1.5),  # a dye near the surface skews lines: radians, at a half width of one spacing
         (0, 1.5, 1.5),  # ln of all lines' heights
     ]
 )
@@ -59,16 +55,16 @@ _CLEAR_BEND, _CLEAR_SPREAD, _INFRARED = 1.6, 0.1, 0.004
 _CLEAR_SHARE, _BOW = 0.5, 0.1
 # The fit reaches this many gaps between peaks past the outermost; beyond that the band may be dark or another.
 _MARGIN = 1.5
-# A sphere with more lines than this takes too long, and has peaks enough.
+# A sphere with more lines than this takes too long.
 _MOST_LINES = 300
 # The poles are found afresh so many times, with so many steps between. The last step gains less than this in χ².
-_ROUNDS, _STEPS, _SETTLED = 10, 12, 0.3
+_ROUNDS, _STEPS, _SETTLED = 16, 12, 0.3
 # A step that does not help is cut to a third, so many times.
 _SHORTENINGS = 4
 # The longest steps of the index and of τ, and the share of `Band._straight` within which the poles move in proportion.
-_LONGEST_INDEX, _LONGEST_TAU, _STRAIGHT_SHARE = 0.01, 0.3, 0.2
+_LONGEST_INDEX, _LONGEST_TAU, _STRAIGHT_SHARE = 0.004, 0.12, 0.2
 # A fit is given up if this many times the gain of its next step would not bring it within reach, or if
-# that step would leave it the second number of times too far.
+# its very first step would leave it the second number of times too far.
 _OPTIMISM, _FAR_OFF = 3, 10
 # The model describes a spectrum if χ² is within this factor of the noise's, which is itself known to about a tenth,
 # and no setting or family lies further than this from its prior, in standard deviations.
@@ -106,14 +102,18 @@ class Emitted:
     lines: Real
 
 
+def points_of(peaks: Peaks) -> Real:
+    """Rows of wavelength, intensity and noise around the peaks; with no points unless they are a spectrum's lines."""
+    spectrum, at = np.empty((3, 0)) if peaks.spectrum is None else peaks.spectrum, peaks.wavelength_nm
+    margin = _MARGIN * np.diff(at).mean() * (1 + 1 / at.size)
+    return spectrum[:, (spectrum[0] > at[0] - margin) & (spectrum[0] < at[-1] + margin)]
+
+
 class Emission:
     """The spectrum of a band's peaks. Its lines lie about `spacing_nm` apart within a family."""
 
     def __init__(self, band: Band, spacing_nm: float) -> None:
-        spectrum = np.asarray(band.peaks.spectrum)
-        at, margin = band.peaks.wavelength_nm, _MARGIN * band.span_nm / len(band.peaks)
-        near = spectrum[:, (spectrum[0] > at[0] - margin) & (spectrum[0] < at[-1] + margin)]
-        self.band, (self.x, self.y, noise) = band, binned(near)
+        self.band, (self.x, self.y, noise) = band, binned(near := points_of(band.peaks))
         self.noise, self.pixel = noise / np.sqrt(near.shape[1] // noise.size), float(np.median(np.diff(self.x)))
         self.smooth, span = smooth_terms(self.x), np.ptp(self.x)
         turns = np.arange(1, 2 * _RIPPLES_PER_SPACING * span / spacing_nm + 2)
@@ -130,7 +130,9 @@ class Emission:
                 own = 2 * poles.at_nm.imag[np.abs(poles.at_nm - peaks.wavelength_nm[:, None]).argmin(axis=1)]
                 settings[0] = np.log(max(np.median(peaks.width_nm - own) / np.sqrt(8 * np.log(2)) / self.pixel, 0.5))
             try:
-                found, settings, ended = _Model(self, poles).refined(settings, within)
+                # A wild step may overflow, and is then not taken.
+                with np.errstate(over="ignore", invalid="ignore"):
+                    found, settings, ended = _Model(self, poles).refined(settings, within, first=not found)
             except np.linalg.LinAlgError:
                 break
             if ended:
@@ -147,10 +149,8 @@ class Emission:
         # What the spectrum alone says of C, without its wide prior.
         variance = 1 / (1 / covariance[1, 1] - spread**-2)
         measured = variance * (curvature / covariance[1, 1] - mean / spread**2)
-        infrared, bow = (
-            _INFRARED * (centre / _PRIOR_NM) ** 2,
-            _BOW * self.pixel * index * centre / (np.ptp(self.x) / 2) ** 2,
-        )
+        infrared = _INFRARED * (centre / _PRIOR_NM) ** 2
+        bow = _BOW * self.pixel * index * centre / (np.ptp(self.x) / 2) ** 2
         own = infrared**2 + (_CLEAR_SPREAD * slope) ** 2 + bow**2 + _CLEAR_BEND**2 * covariance[0, 0]
         wide, clear = (
             -((measured - middle) ** 2 / (width + variance) + np.log(width + variance)) / 2
@@ -260,14 +260,15 @@ class _Model:
         volume = 2 * np.log(np.diag(factor)).sum() - np.linalg.slogdet(curvature[count:, count:])[1]
         return np.append(step, rest), gains, known, float(volume)
 
-    def refined(self, settings: Real, within: float) -> tuple[Emitted, Real, bool]:
+    def refined(self, settings: Real, within: float, first: bool) -> tuple[Emitted, Real, bool]:
         """Also the settings and families' heights that were reached, and whether that was the last round."""
         band, size, lead = self.of.band, self.sphere.size, self.cuts[1]
         values = np.concatenate([self.sphere, settings, self.mean[self.cuts[2] :]])
         (misfit, residuals, lines, slopes), moved, before = self._at(values), False, np.inf
         for number in range(_STEPS):
             step, (gain, most), known, log_volume = self._step(values, residuals, slopes())
-            hopeless = misfit - most > _FAR_OFF * within or (number > 0 and misfit - _OPTIMISM * most > within)
+            # Fresh poles may have slipped off their lines, which says nothing against the sphere.
+            hopeless = misfit - _OPTIMISM * most > within if number else first and misfit - most > _FAR_OFF * within
             if hopeless or min(gain, before - misfit) < _SETTLED or number == _STEPS - 1:
                 break
             before = misfit

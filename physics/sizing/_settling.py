@@ -7,7 +7,7 @@ import numpy as np
 
 from physics.cache import cached
 from physics.progress import Progress, unwatched
-from physics.sizing._emission import Emission, Emitted
+from physics.sizing._emission import Emission, Emitted, points_of
 from physics.sizing._layered import LARGEST_SIZE
 from physics.sizing._linear import FEWEST_POINTS
 from physics.sizing._outcome import with_priors
@@ -18,14 +18,15 @@ from physics.sizing.modes import POLARIZATIONS
 from physics.sizing.peaks import Peaks
 from physics.sizing.solutions import Line, Solution, _band, _distinct, _row, _settled, _solution, _solutions
 from physics.sizing.trials import TOLERANCE
-from physics.sizing.verdict import RIVAL_LOG_ODDS, _hides_a_film, judge
+from physics.sizing.verdict import _LADDER_INDEX, RIVAL_LOG_ODDS, _hides_a_film, judge
 
 # Fewer peaks than this, which is one more than a sphere has numbers, may not have led to the true sphere at all.
 _FEWEST_PEAKS = 5
 # If none of so many spheres describes the spectrum, it is not one that the model can have.
 _FIRST_TRIES = 6
-# In the peaks' log odds, they lie within the first number of the best, and later ones within the second of the winner.
-_FIRST_WITHIN, _LATER_WITHIN = 25.0, RIVAL_LOG_ODDS + 3
+# They lie within the first number of the best in the peaks' log odds. Blends can put those odds out by several units,
+# so a sphere within the second number is worth a fit.
+_FIRST_WITHIN, _CLOSE = 25.0, 2 * RIVAL_LOG_ODDS
 # A sphere is out of reach this far above the best in χ², four times the rise of a rival; or at this χ² a point.
 _OUT_OF_REACH, _HOPELESS = 8 * RIVAL_LOG_ODDS, 2.0
 # A second line counts in a peak if it gives this share of the curvature that the first does.
@@ -48,7 +49,8 @@ def settled(peaks: Peaks, solutions: Sequence[Solution], search: Search, progres
     best = solutions[0]
     verdict = judge(best, solutions, len(peaks), search)
     open_to_film = best.shell or _suspect(best) or _hides_a_film(best, verdict, len(peaks), search)
-    if verdict.well_determined and not open_to_film:
+    close = any(each.log_odds > best.log_odds - _CLOSE for each in solutions[1:])
+    if verdict.well_determined and not open_to_film and not close:
         return solutions
     return by_spectrum(peaks, solutions, search, progress) or solutions
 
@@ -57,32 +59,37 @@ def by_spectrum(
     peaks: Peaks, solutions: Sequence[Solution], search: Search, progress: Progress = unwatched
 ) -> tuple[Solution, ...]:
     """The solutions, fitted again to the whole spectrum and weighed by that; none if no sphere describes it."""
-    top = max(each.log_odds for each in solutions)
-    if peaks.spectrum is None or len(peaks) < _FEWEST_PEAKS:
+    if len(peaks) < _FEWEST_PEAKS or points_of(peaks).shape[1] < FEWEST_POINTS:
         return ()
-    if (emission := _emission(peaks, search, solutions[0])).x.size < FEWEST_POINTS:
-        return ()
+    emission, top = _emission(peaks, search, solutions[0]), max(each.log_odds for each in solutions)
     fits: dict[Solution, Emitted] = {}
-    unfitted, (smallest, largest) = [], np.log(1000 * np.array(search.radius_um))
-    least, within, winner = top - _FIRST_WITHIN, _HOPELESS * emission.x.size, None
-    for number, each in enumerate(solutions):
-        progress(number / len(solutions))
-        if each.log_odds < least or (number >= _FIRST_TRIES and not winner):
-            break
-        # Once the winner has a rival, further fits would hardly make it sure.
-        odds = sorted(one.log_evidence for one in fits.values())
-        tied = number >= _FIRST_TRIES and len(odds) > 1 and odds[-1] - odds[-2] < RIVAL_LOG_ODDS
-        if tied or not (found := emission.fitted(_row(each), within)):
+    waiting, unfitted, (smallest, largest) = list(solutions), [], np.log(1000 * np.array(search.radius_um))
+    first = [each for each in solutions[:_FIRST_TRIES] if each.log_odds > top - _FIRST_WITHIN]
+    winner, tied, within = None, False, _HOPELESS * emission.x.size
+    # Once the winner has a rival, further fits would hardly make it sure.
+    while wanted := [e for e in waiting if e in first or (winner and not tied and _threatens(e, winner))]:
+        progress(1 - len(waiting) / len(solutions))
+        waiting.remove(each := wanted[0])
+        if not (found := emission.fitted(_row(each), within)):
             unfitted.append(each)
         elif smallest <= found.sphere[0] <= largest:
             fits[each], within = found, min(within, found.misfit + _OUT_OF_REACH)
-            best = max(fits, key=lambda one: fits[one].log_evidence)
-            winner, least = (best, best.log_odds - _LATER_WITHIN) if fits[best].describes else (None, least)
+            best, *others = sorted(fits, key=lambda one: -fits[one].log_evidence)
+            winner = best if fits[best].describes else None
+            tied = any(fits[best].log_evidence - fits[other].log_evidence < RIVAL_LOG_ODDS for other in others)
     if not winner:
         return ()
-    # The winner takes the best odds of the peaks. What was not fitted keeps its own.
+    # The winner takes the best odds of the peaks. A rival that was not fitted keeps its own.
     made = [_of_fit(emission.band, found, each, top - fits[winner].log_evidence) for each, found in fits.items()]
-    return _distinct([each for each in (*made, *unfitted) if each.lines])
+    made += [each for each in (*unfitted, *waiting) if each.log_odds > top - RIVAL_LOG_ODDS]
+    return _distinct([each for each in made if each.lines])
+
+
+def _threatens(other: Solution, winner: Solution) -> bool:
+    """Whether the peaks hardly prefer the winner; or the other is its next l, against which blends can mislead them."""
+    rung = winner.wavelength_nm / (2000 * np.pi * winner.index)
+    is_next = abs(other.radius_um - winner.radius_um) < 2 * rung and abs(other.index - winner.index) < _LADDER_INDEX
+    return is_next or other.log_odds > winner.log_odds - _CLOSE
 
 
 def _emission(peaks: Peaks, search: Search, like: Solution) -> Emission:

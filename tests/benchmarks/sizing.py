@@ -22,6 +22,7 @@ from tests.physics.sizing.synthetic import (
 )
 
 LARGE = Truth(radius_um=28, index=1.36, slope_per_nm=-3e-5, centre_nm=645, span_nm=46)
+BEAD = Truth(radius_um=4, index=1.6, slope_per_nm=-1.5e-4, centre_nm=520, span_nm=50, medium=1.335, cauchy=True)
 
 
 @functools.cache
@@ -46,10 +47,12 @@ def next_frame(repeat):
 
 @functools.cache
 def special(kind, frame):
-    """A frame of a shrinking droplet of 5 µm, under a film or lit by a lamp."""
+    """A frame of a shrinking droplet of 5 µm, under a film or lit by a lamp; or of a bead of 4 µm."""
     rng, radius = np.random.default_rng(frame), 5 - 0.004 * frame
     if kind == "film":
         return table(*coated_spectrum(radius, 40, rng))
+    if kind == "bead":
+        return table(*mie_spectrum(replace(BEAD, radius_um=radius - 1), rng, 5e-6, 5000))
     truth = Truth(radius_um=radius, index=1.4, slope_per_nm=-3e-5, centre_nm=645, span_nm=50)
     return table(*lamp_spectrum(truth, (150, 180), rng, pixels=1250))
 
@@ -60,10 +63,15 @@ def sized(kind, frames):
     assert all(abs(each.radius_um / 5 - 1) < 0.005 for each in (found, *found.frames))
 
 
+def small_bead(frames):
+    found = Droplet(spectra=[special("bead", each) for each in frames], medium=BEAD.medium).size()
+    assert found.solution.whole_spectrum
+
+
 for each in range(17):
     large_drop(each)
 for each in range(5):
-    special("film", each), special("lamp", each)
+    special("film", each), special("lamp", each), special("bead", each)
 
 FROM_SCRATCH = {"bar": 150, "megabytes": 500, "cold": True, "repeats": 3}
 COSTLY = {"bar": 1500, "megabytes": 500, "cold": True, "repeats": 1}
@@ -71,6 +79,8 @@ WORKS = [
     Work("size from a spectrum, from scratch: 5 µm, 17 lines", lambda _: example().size(), **FROM_SCRATCH),
     Work("size from a spectrum, from scratch: 28 µm, 84 lines", lambda _: large_drop(0).size(), **FROM_SCRATCH),
     Work("each following frame of that 28 µm drop", next_frame, 5),
+    Work("size a 4 µm bead by its whole spectrum, from scratch", lambda _: small_bead([0]), **FROM_SCRATCH),
+    Work("each following frame of that bead", lambda repeat: small_bead([0, repeat + 1]), 5, repeats=3),
     Work("size a 5 µm droplet and its film, from scratch", lambda _: sized("film", [0]), **COSTLY),
     Work("each following frame of that film", lambda repeat: sized("film", [0, repeat + 1]), 50, repeats=3),
     Work("size a 5 µm droplet from scattered light, from scratch", lambda _: sized("lamp", [0]), **COSTLY),
@@ -95,6 +105,11 @@ def high_orders(rng, seed):
 def mie(rng, seed):
     truth = random_truth(rng, float(np.exp(rng.uniform(0, 2.6))))
     return truth, table(*mie_spectrum(truth, rng, 10 ** rng.uniform(-4.7, -4)))
+
+
+def mie_beads(rng, seed):
+    truth = random_truth(rng, rng.uniform(3, 7), bead=True)
+    return truth, table(*mie_spectrum(truth, rng, 10 ** rng.uniform(-5, -4), 10 ** rng.uniform(3.3, 4.3)))
 
 
 def listed(rng, seed):
@@ -124,6 +139,7 @@ TRIALS = {
     "index of 1.75 to 2.1, outside the search": (outside, 20),
     "no lines": (synthetic(lambda rng: ()), 20),
     "peaks at random": (at_random, 20),
+    "Mie absorption spectra of beads in water; 3 to 7 µm": (mie_beads, 20),
 }
 
 

@@ -9,6 +9,7 @@ from dashboard.models import WGM, Droplet
 from physics.mie.resonances import find_resonance
 from physics.sizing import Search, find_peaks, judge, listed_peaks, size_sphere
 from physics.sizing._poles import poles_of
+from physics.sizing._settling import by_spectrum
 from physics.sizing._shells import ShellBand, tau_of
 from physics.sizing.modes import POLARIZATIONS
 from tests.physics.sizing.synthetic import Truth, coated_spectrum, mie_spectrum, spectrum, table
@@ -51,6 +52,14 @@ def test_the_spectrum_settles_what_the_peaks_leave_open(truth):
     for mode in (each for each in fit.modes if each.radial_order == 1):
         line = np.argmin(np.abs(at - mode.wavelength_nm))
         assert (mode.polarization, mode.mode_number) == (POLARIZATIONS[family[line]], l[line])
+
+
+def test_the_next_l_is_fitted_however_much_the_peaks_speak_against_it():
+    """Blends have put a true sphere ten units of log odds behind its neighbour."""
+    peaks, search = find_peaks(*emitted(BEAD)), Search(medium=BEAD.medium)
+    true, wrong, *_ = sorted(size_sphere(peaks, search), key=lambda each: abs(each.radius_um - BEAD.radius_um))
+    best, *_ = by_spectrum(peaks, [wrong, replace(true, log_odds=wrong.log_odds - 30)], search)
+    assert best.radius_um == pytest.approx(BEAD.radius_um, abs=0.002)
 
 
 def test_the_spectrum_rules_out_a_film_that_a_few_lines_could_hide():

@@ -2,6 +2,7 @@
 
 import pytest
 
+from dashboard.content import content
 from dashboard.models import Sphere
 from dashboard.text import rounded
 from tests.browser.firefox import CONTROL, ENTER, firefox
@@ -20,11 +21,11 @@ def test_a_visit_from_the_landing_page_to_a_shared_link(tmp_path):
     with firefox(tmp_path) as tab, serving() as server, Relay(server.port) as relay:
 
         def shows(**params):
-            expected = rounded(Sphere(**params).solve().q_sca)
+            expected = rounded(Sphere(**content("sphere").opening | params).solve().q_sca)
             return tab.until(f'{SETTLED} && document.querySelector(".headline .value").textContent == "{expected}"')
 
         tab.go(relay.url)
-        tab.click('main a[href="?v=1&lab=sphere"]')
+        tab.click("main a[data-lab=sphere]")
         assert shows() and tab.until(PAINTED)
         tab.until('document.querySelector("miescope-scene").shadowRoot.querySelector("canvas").width > 0')
 
@@ -47,12 +48,12 @@ def test_a_visit_from_the_landing_page_to_a_shared_link(tmp_path):
         assert shows(radius_nm=radius, material="1.5+0.1j", wavelength_nm=600) and tab.until(PAINTED)
         tab.type("z", holding=CONTROL)
         assert shows(radius_nm=radius, material="1.5+0.1j")
-        link = tab.until('location.hash && !location.search.includes("wavelength_nm") && location.href')
+        link = tab.until('location.hash && !location.search.includes("wavelength_nm=600") && location.href')
 
         tab.click("[data-action=tour]")
         tab.click(".choices button")
         tab.until('document.querySelector("#guide-outcome").checkVisibility()')
         tab.new_tab()
         tab.go(link)
-        assert shows(radius_nm=radius, material="1.5+0.1j") and "pin.radius_nm=50" in link
+        assert shows(radius_nm=radius, material="1.5+0.1j") and "pin.radius_nm=20" in link
         assert not tab.errors and "Traceback" not in server.log()

@@ -21,9 +21,7 @@ class Sizes(Card[Sphere, SphereResult, tuple[Sphere, SizeShares]]):
 
     def __init__(self, model: Sphere) -> None:
         series = [Series("number", "By number"), Series("light", "By extinction, smoothed", theme.ORANGE, "dashed")]
-        log = model.size_distribution == "lognormal"
-        value = "Share per unit of ln r" if log else "Share per nm of radius"
-        self.plot = CurvePlot("Radius (nm)", value, series, log_x=log, from_zero=True)
+        self.plot = CurvePlot("", "", series, log_x=model.size_distribution == "lognormal", from_zero=True)
 
     @classmethod
     def applies(cls, model: Sphere) -> bool:
@@ -34,8 +32,9 @@ class Sizes(Card[Sphere, SphereResult, tuple[Sphere, SizeShares]]):
 
     def draw(self, data: tuple[Sphere, SizeShares]) -> Drawn:
         model, shares = data
-        radius = model.outer_radius_nm
-        per_unit = shares.factors if model.size_distribution == "lognormal" else 1 / radius
+        radius, log = model.outer_radius_nm, model.size_distribution == "lognormal"
+        per_unit = shares.factors if log else 1 / (radius * (1 + self.comparison.diameters))
+        self.plot.set_labels("Radius (nm)", "Share per unit of ln r" if log else "Share per nm")
         curves = {"number": shares.by_number, "light": shares.by_extinction}
         self.plot.show({key: (radius * shares.factors, values * per_unit) for key, values in curves.items()})
         self.plot.mark(radius)

@@ -125,10 +125,8 @@ class NearbyModes(TableCard[WGM, WGMResult, tuple[WGM, list[Mode], Mode | None]]
 
     def draw(self, data: tuple[WGM, list[Mode], Mode | None]) -> Drawn:
         model, modes, in_use = data
-        headers = {name: model.kinds()[name].label for name in _MODE} | {"log10_q": "log₁₀ of the radiation Q"}
-        self._columns = {"Wavelength (nm)": [mode.wavelength_nm for mode in modes]} | {
-            header: [getattr(mode.resonance, name) for mode in modes] for name, header in headers.items()
-        }
+        labels = {name: [getattr(mode.resonance, name) for mode in modes] for name in (*_MODE, "log10_q")}
+        self._columns = {"Wavelength (nm)": [mode.wavelength_nm for mode in modes], **labels}
         rows = []
         for mode in modes:
             label = {name: getattr(mode.resonance, name) for name in _MODE}

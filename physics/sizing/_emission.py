@@ -252,7 +252,8 @@ class _Model:
         # They keep to their ranges, and to steps for which the model is about linear.
         root, scale = np.linalg.cholesky(whole), np.sqrt(np.diag(whole))
         wanted = solve_triangular(root, pull, lower=True)
-        limits = np.clip(self.ranges - values[:lead], -self.longest, self.longest) * scale
+        low, high = self.ranges - values[:lead]
+        limits = np.clip(low, -self.longest, 0) * scale, np.clip(high, 0, self.longest) * scale
         step = lsq_linear(root.T / scale, wanted, limits, "bvls").x / scale
         rest = solve_triangular(factor.T, own - tied @ step)[: count - lead]
         gains = own @ own + np.array([step @ (2 * pull - whole @ step), wanted @ wanted])

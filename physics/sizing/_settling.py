@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from physics.arrays import Integers, Real
 from physics.cache import cached
 from physics.progress import Progress, unwatched
 from physics.sizing._emission import Emission, Emitted, points_of
@@ -12,13 +13,13 @@ from physics.sizing._layered import LARGEST_SIZE
 from physics.sizing._linear import FEWEST_POINTS
 from physics.sizing._outcome import with_priors
 from physics.sizing._shells import ShellBand, tau_of
-from physics.sizing.assignments import TABLE_ERROR, assign, shifted
+from physics.sizing.assignments import TABLE_ERROR, Assignments, assign, shifted
 from physics.sizing.band import ORDERS_AT_ONCE, Band, Search
 from physics.sizing.modes import POLARIZATIONS
 from physics.sizing.peaks import Peaks
 from physics.sizing.solutions import Line, Solution, _band, _distinct, _row, _settled, _solution, _solutions
 from physics.sizing.trials import TOLERANCE
-from physics.sizing.verdict import _LADDER_INDEX, RIVAL_LOG_ODDS, _hides_a_film, judge
+from physics.sizing.verdict import RIVAL_LOG_ODDS, _hides_a_film, judge
 
 # Fewer peaks than this, which is one more than a sphere has numbers, may not have led to the true sphere at all.
 _FEWEST_PEAKS = 5
@@ -52,7 +53,11 @@ def settled(peaks: Peaks, solutions: Sequence[Solution], search: Search, progres
     close = any(each.log_odds > best.log_odds - _CLOSE for each in solutions[1:])
     if verdict.well_determined and not open_to_film and not close:
         return solutions
-    return by_spectrum(peaks, solutions, search, progress) or solutions
+    lost: tuple[Solution, ...] = ()
+    if peaks.spectrum is not None and sum(_is_next(each, best) for each in solutions) < 2:
+        band = _band(peaks, search, best.wavelength_nm, min(best.families)[0])
+        lost = _solutions([(band, _renumbered(band, _row(best), best, np.array([-1, 1])))])
+    return by_spectrum(peaks, [*solutions, *lost], search, progress) or solutions
 
 
 def by_spectrum(
@@ -65,9 +70,14 @@ def by_spectrum(
     fits: dict[Solution, Emitted] = {}
     waiting, unfitted, (smallest, largest) = list(solutions), [], np.log(1000 * np.array(search.radius_um))
     first = [each for each in solutions[:_FIRST_TRIES] if each.log_odds > top - _FIRST_WITHIN]
-    winner, tied, within = None, False, _HOPELESS * emission.x.size
-    # Once the winner has a rival, further fits would hardly make it sure.
-    while wanted := [e for e in waiting if e in first or (winner and not tied and _threatens(e, winner))]:
+    winner: Solution | None = None
+    best, tied, within = solutions[0], False, _HOPELESS * emission.x.size
+
+    def threatens(other: Solution) -> bool:
+        """Once the best has a rival, further fits would hardly make it sure."""
+        return not tied and (_is_next(other, best) or (winner is not None and other.log_odds > best.log_odds - _CLOSE))
+
+    while wanted := [e for e in waiting if e in first or threatens(e)]:
         progress(1 - len(waiting) / len(solutions))
         waiting.remove(each := wanted[0])
         if not (found := emission.fitted(_row(each), within)):
@@ -85,11 +95,19 @@ def by_spectrum(
     return _distinct([each for each in made if each.lines])
 
 
-def _threatens(other: Solution, winner: Solution) -> bool:
-    """Whether the peaks hardly prefer the winner; or the other is its next l, against which blends can mislead them."""
-    rung = winner.wavelength_nm / (2000 * np.pi * winner.index)
-    is_next = abs(other.radius_um - winner.radius_um) < 2 * rung and abs(other.index - winner.index) < _LADDER_INDEX
-    return is_next or other.log_odds > winner.log_odds - _CLOSE
+def _is_next(other: Solution, best: Solution) -> bool:
+    """Whether it gives most peaks the next l up or down. Blends can mislead the peaks against it."""
+    labels = [
+        {(e.wavelength_nm, e.polarization, e.radial_order): e.mode_number for e in s.lines} for s in (other, best)
+    ]
+    return sum(abs(labels[0].get(peak, l) - l) == 1 for peak, l in labels[1].items()) > len(best.lines) / 2
+
+
+def _renumbered(band: Band, start: Real, like: Solution, steps: Integers) -> Assignments:
+    """The families of `like` from the sphere `start`, with every l raised by each step."""
+    families = [2 * (order - band.orders[0]) + POLARIZATIONS.index(name) for order, name in like.families]
+    shown = np.isin(np.arange(band.families), families)[None]
+    return shifted(band, assign(band, start[None], shown, np.array([like.scatter**2]), TOLERANCE), steps)
 
 
 def _emission(peaks: Peaks, search: Search, like: Solution) -> Emission:
@@ -133,10 +151,7 @@ def film_rival(peaks: Peaks, plain: Solution, search: Search) -> tuple[Solution,
         return None
     filmed = replace(search, shell_index=min(plain.index + _FILM_STEP, 5))
     band = ShellBand(peaks, filmed, plain.wavelength_nm)
-    start = np.concatenate([_row(plain), band.prior_mean[4:-1], [tau_of(0)]])[None]
-    families = [2 * (order - 1) + POLARIZATIONS.index(name) for order, name in plain.families]
-    shown = np.isin(np.arange(band.families), families)[None]
-    found = shifted(band, assign(band, start, shown, np.array([plain.scatter**2]), TOLERANCE), _L_STEPS)
+    found = _renumbered(band, np.concatenate([_row(plain), band.prior_mean[4:-1], [tau_of(0)]]), plain, _L_STEPS)
     coated = _solutions([(band, _settled(band, found, [TOLERANCE / 4, TABLE_ERROR, TABLE_ERROR]))])
     rivals, few = [(each, each.log_odds - plain.log_odds) for each in coated], len(plain.lines) <= _FEW_LINES
     if plain.whole_spectrum and (bare := _emission(peaks, search, plain).fitted(_row(plain))):

@@ -57,7 +57,7 @@ def test_the_spectrum_settles_what_the_peaks_leave_open(truth):
 def test_the_next_l_is_fitted_however_much_the_peaks_speak_against_it():
     """Blends have put a true sphere ten units of log odds behind its neighbour."""
     peaks, search = find_peaks(*emitted(BEAD)), Search(medium=BEAD.medium)
-    true, wrong, *_ = sorted(size_sphere(peaks, search), key=lambda each: abs(each.radius_um - BEAD.radius_um))
+    true, wrong, *_ = sorted(size_sphere(peaks, search), key=lambda each: abs(each.index - BEAD.index))
     best, *_ = by_spectrum(peaks, [wrong, replace(true, log_odds=wrong.log_odds - 30)], search)
     assert best.radius_um == pytest.approx(BEAD.radius_um, abs=0.002)
 

@@ -64,6 +64,8 @@ class _Request:
 
     def of(self, solved: Solved) -> Study:
         """Cards see a preview's own model, since that is what its result belongs to."""
+        if solved.model is self.study.model and not solved.provisional:
+            return self.study  # A copy would build its family anew.
         return replace(self.study, model=solved.model, provisional=bool(solved.provisional))
 
 

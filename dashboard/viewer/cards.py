@@ -14,7 +14,7 @@ from dashboard.models.cautions import remedies_of
 from dashboard.plots.theme import restyle
 from dashboard.templates import macros
 from dashboard.viewer.markup import WIDE, CardMarkup, FrameMarkup, Message, SceneMarkup
-from dashboard.views.base import AnyCard, Card
+from dashboard.views.base import AnyCard
 
 _FRAME = {"border": "1px solid var(--line)", "border-radius": "12px", "background": "var(--paper)", "min-width": "0"}
 _FRAME |= {"align-self": "stretch", "height": "auto", "padding": "10px 14px 14px", "gap": "6px"}
@@ -47,8 +47,7 @@ class CardLayout:
             restyle(self._figure, dark)
         self._dark = dark
         self._plot.param.update(visible=bool(live.plot and not live.error), styles={"opacity": "0.55"} if stale else {})
-        has_data = live.plot is not None or (live.shown is not None and live.kind.columns is not Card.columns)
-        self._head.fill(macros("viewer").card_head(live, has_data and not live.error))
+        self._head.fill(macros("viewer").card_head(live, live.has_data and not live.error))
         error = labelled(live.error or "", type(self._model))
         self._text.fill(macros("viewer").card_text(live, error, remedies_of(live.error)))
         return new

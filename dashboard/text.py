@@ -65,6 +65,10 @@ def power_of_ten(exponent: int) -> str:
     return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
 
+def _label_with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
 def quoted(value: object) -> str:
     """A user's value for a message: printable, and short however long the value."""
     try:

@@ -13,7 +13,7 @@ import numpy as np
 import param
 
 from dashboard._units import read_in
-from dashboard.text import exact, quoted, read_complex
+from dashboard.text import _label_with_unit, exact, quoted, read_complex
 from physics.errors import InputError
 
 SLIDER_STEPS = 300
@@ -55,7 +55,7 @@ class Kind:
 
     @property
     def label_with_unit(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
+        return _label_with_unit(self.label, self.unit)
 
     def parameter(self, default: object) -> "Input":
         """The param parameter, of param's own type where it has one, so that Panel picks the right widget."""

@@ -15,6 +15,7 @@ from dashboard.live.wording import settings
 from dashboard.plots import theme
 from dashboard.plots.base import Columns, Plot, add_legend, finite_range, style, style_color_bar
 from dashboard.sweeps.grid import Grid, Point, _Members
+from dashboard.text import _label_with_unit
 
 # HoloViews keeps its options in global stores.
 _rendering = threading.Lock()
@@ -23,9 +24,7 @@ _MOST_CURVES = 8
 # What fits along an axis on a phone; a longer label takes two lines.
 _LONGEST_LINE = 42
 
-
-def with_unit(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if unit else label
+with_unit = _label_with_unit  # A released name.
 
 
 class SweepPlot(Plot):
@@ -34,7 +33,7 @@ class SweepPlot(Plot):
     def __init__(self, grid: Grid, points: Sequence[Point], output: str, diameters: bool = False) -> None:
         outputs, kinds = grid.model.result_type.flat_outputs(), [grid.model.kinds()[axis.name] for axis in grid.axes]
         column = list(outputs).index(output)
-        labels = [with_unit(shown_kind(kind, diameters).label, kind.unit) for kind in kinds]
+        labels = [shown_kind(kind, diameters).label_with_unit for kind in kinds]
         self._label = with_unit(outputs[output].label, outputs[output].unit)
         self._is_map = len(grid.axes) > 1 and grid.axes[1].count > _MOST_CURVES
         inputs = np.array([grid.inputs(index) for index in range(grid.size)], dtype=float).T

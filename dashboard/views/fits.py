@@ -28,7 +28,7 @@ from dashboard.models.inputs import Kind
 from dashboard.plots import theme
 from dashboard.plots.base import Columns, Series
 from dashboard.plots.curves import Curve, CurvePlot
-from dashboard.text import rounded
+from dashboard.text import _label_with_unit, rounded
 from dashboard.views import markup
 from dashboard.views._table import TableCard
 from dashboard.views.base import Card, Changes, Drawn, Headline, M
@@ -149,7 +149,8 @@ class NumbersCard(FitCard[M, F]):
         model, fit = data
         self._shown, estimates = fit, self.estimates(fit)
         rows = [
-            (_labelled(each.label, each.unit), with_uncertainty(each.value, each.uncertainty)) for each in estimates
+            (_label_with_unit(each.label, each.unit), with_uncertainty(each.value, each.uncertainty))
+            for each in estimates
         ]
         rows += self.rows(fit)
         html = _warnings(fit)
@@ -194,7 +195,7 @@ class BudgetCard(FitCard[M, F], TableCard[M, Any, tuple[M, F]]):
         rows = sorted(rows, key=lambda row: -row[names[0]])
         words = [self._words(row["source"]) for row in rows]
         outputs = [fit.outputs()[name.replace("_uncertainty", "")] for name in names]
-        header = ["Source", *(_labelled(each.label, each.unit) for each in outputs)]
+        header = ["Source", *(_label_with_unit(each.label, each.unit) for each in outputs)]
         largest = {name: max(row[name] for row in rows) for name in names}
         cells = [
             [label, *(_bar(row[name], getattr(fit, name), row[name] == largest[name]) for name in names)]
@@ -339,10 +340,6 @@ def _bar(part: float, total: float, largest: bool = False) -> Markup:
         return markup.element("b", number)
     share = f"--share: {min(part / total, 1):.3f}"
     return markup.element("div", number, class_="share largest" if largest else "share", style=share)
-
-
-def _labelled(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if unit else label
 
 
 def _legend(name: str, kind: str) -> str:
